@@ -5,6 +5,7 @@ use rowlock_formats::SongFile;
 use rowlock_player::bounce::write_file;
 use rowlock_player::export::{Format, export};
 use rowlock_player::settings::SyncMode;
+use rowlock_player::timeline::BeatOptions;
 use rowlock_player::{Track, preset};
 
 use crate::args::{ExportArgs, PresetArgs, misuse};
@@ -12,11 +13,13 @@ use crate::console::warn;
 use crate::song;
 
 pub fn file(args: &ExportArgs) -> Result<()> {
-    let (format, options, loading) = (format(args), args.options(), args.reading.options());
+    let (format, options, loading) = (format(args), args.options(), args.song.options());
     let file = SongFile::read(&args.file)?;
     song::refuse_to_replace(&args.file, &args.output)?;
-    if options.settings.sync.first_order > 0 {
-        song::check_orders(&Track::load_with(&file, &loading, &[])?, &options.settings.sync)?;
+    if options.settings.sync.first_order > 0 || loading.beat != BeatOptions::default() {
+        let track = Track::load_with(&file, &loading, &[])?;
+        song::check_orders(&track, &options.settings.sync)?;
+        song::check_beats(&track, &loading)?;
     }
     let exported = export(&file, &loading, format, &options)?;
     exported.warnings.iter().for_each(|warning| warn(&args.file, warning));
@@ -29,7 +32,7 @@ fn format(args: &ExportArgs) -> Format {
         misuse("export", "-o must end in .mid, .vgm, .vgz, .zsm or .x16p");
     };
     if format != Format::Midi && args.has_midi_flags() {
-        misuse("export", "only a .mid can be split, looped, cut or given another tempo");
+        misuse("export", "only a .mid can be split, looped, cut or given another tempo or beat");
     }
     if let Some((chosen, held)) = args.options().settings.chip.zip(format.chip())
         && chosen != held
@@ -41,7 +44,7 @@ fn format(args: &ExportArgs) -> Format {
 }
 
 pub fn preset(args: &PresetArgs) -> Result<()> {
-    let (file, loading) = (SongFile::read(&args.file)?, args.reading.options());
+    let (file, loading) = (SongFile::read(&args.file)?, args.song.options());
     let mut settings = args.sound.settings(SyncMode::Grid);
     settings.mix.outputs = args.outputs.into();
     song::load(&args.file, &file, &loading, &settings)?;

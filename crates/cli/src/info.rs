@@ -6,17 +6,20 @@ use std::path::Path;
 use anyhow::Result;
 use rowlock_formats::{SongFile, SubSong, text};
 use rowlock_player::Track;
+use rowlock_player::timeline::{BeatMap, MappedOrder};
 use serde_json::json;
 
 use crate::args::InfoArgs;
 use crate::console::{naming, print};
 use crate::inputs::{self, Input};
+use crate::song;
 
 /// One song that fails does not stop the others.
 pub fn files(args: &InfoArgs) -> Vec<Result<()>> {
-    let (options, many) = (args.reading.options(), inputs::are_many(&args.files));
+    let (options, many) = (args.song.options(), inputs::are_many(&args.files));
     let describe = |path: &Path| {
         let track = Track::load_with(&SongFile::read(path)?, &options, &[])?;
+        song::check_beats(&track, &options)?;
         let path = text::printable(&path.to_string_lossy());
         print(&match (args.json, many) {
             (true, _) => format!("{:#}\n", to_json(&path, &track)),
@@ -50,13 +53,39 @@ fn to_json(path: &str, track: &Track) -> serde_json::Value {
         "channels": timeline.channels(),
         "channel_names": about.channels,
         "orders": track.sheet().map(|sheet| sheet.orders()),
-        "duration_seconds": (timeline.duration() * 1e6).round() / 1e6,
+        "duration_seconds": rounded(timeline.duration()),
         "loops": timeline.cycle().is_some(),
         "bpm": track.pulse().map(|pulse| pulse.bpm(None)),
         "rows_per_beat": track.pulse().map(|pulse| pulse.rows_per_beat),
+        "beat_map": timeline.beat_map().map(|map| map_to_json(track, map)),
         "instruments": instruments,
         "warnings": about.warnings,
     })
+}
+
+fn map_to_json(track: &Track, map: &BeatMap) -> serde_json::Value {
+    let rows = track.timeline().rows();
+    let order = |order: &MappedOrder| {
+        json!({
+            "order": order.order,
+            "first_row": rows[order.row].place.row,
+            "seconds": rounded(rows[order.row].start),
+            "beat": rounded(order.beat),
+            "beats": rounded(order.beats),
+            "fitted": order.fits.iter().map(|fit| fit.name()).collect::<Vec<_>>(),
+        })
+    };
+    let downbeat = rows[map.downbeat()].place;
+    json!({
+        "beats_per_bar": map.beats_per_bar(),
+        "downbeat": { "order": downbeat.order, "row": downbeat.row },
+        "orders": map.orders().iter().map(order).collect::<Vec<_>>(),
+    })
+}
+
+/// Sums of ticks and of rows are inexact.
+fn rounded(number: f64) -> f64 {
+    (number * 1e6).round() / 1e6 + 0.0
 }
 
 fn to_text(track: &Track) -> Result<String> {
@@ -78,6 +107,7 @@ fn to_text(track: &Track) -> Result<String> {
         ("Chip", format!("{}, {} channels", track.chip().name(), timeline.channels())),
         ("Length", format!("{}, then {ending}", clock(timeline.duration()))),
         ("Tempo", tempo),
+        ("Bars", timeline.beat_map().map(map_to_text).unwrap_or_default()),
     ];
     let warnings = about.warnings.iter().map(|warning| ("Warning", warning.clone()));
     let mut text = String::new();
@@ -88,6 +118,17 @@ fn to_text(track: &Track) -> Result<String> {
         writeln!(text, "{number:6}  {name}")?;
     }
     Ok(text)
+}
+
+/// The metre, and a line for each order that was fitted.
+fn map_to_text(map: &BeatMap) -> String {
+    let mut text = format!("{}/4", map.beats_per_bar());
+    for order in map.orders().iter().filter(|order| !order.fits.is_empty()) {
+        let fits: Vec<_> = order.fits.iter().map(ToString::to_string).collect();
+        let place = map.describe(order);
+        text += &format!("\n{:8}order {}, {place}: {}", "", order.order, fits.join("; "));
+    }
+    text
 }
 
 fn clock(seconds: f64) -> String {

@@ -111,7 +111,7 @@ fn mix_path(args: &RenderArgs, name: &str) -> Result<Option<PathBuf>> {
 }
 
 fn load(path: &Path, file: &SongFile, args: &RenderArgs) -> Result<Arc<Track>> {
-    song::load(path, file, &args.reading.options(), &args.options().settings)
+    song::load(path, file, &args.song.options(), &args.options().settings)
 }
 
 fn write(

@@ -18,6 +18,7 @@ pub fn load(
     settings: &Settings,
 ) -> Result<Arc<Track>> {
     let track = Track::load_with(file, options, settings.chip.as_slice())?;
+    check_beats(&track, options)?;
     track.about().warnings.iter().for_each(|warning| warn(path, warning));
     if let Some(chip) = settings.chip.filter(|&chip| !track.plays_on(chip)) {
         bail!("this {} song cannot be played on the {} engine", track.chip().name(), chip.name());
@@ -38,6 +39,14 @@ pub fn check_orders(track: &Track, sync: &Sync) -> Result<()> {
         bail!("--last-order {last} is before --first-order {first}");
     }
     Ok(())
+}
+
+/// The player would ignore a correction that names no played row, and so hide a slip of typing.
+pub fn check_beats(track: &Track, options: &LoadOptions) -> Result<()> {
+    match options.beat.faults(track.timeline()).into_iter().next() {
+        Some(fault) => bail!(fault),
+        None => Ok(()),
+    }
 }
 
 /// A slip of the shell must not cost a song.

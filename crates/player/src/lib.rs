@@ -50,6 +50,7 @@ mod translate;
 pub use options::{LoadOptions, Override};
 pub use play::{Chunk, Deck, Player};
 pub use rowlock_chips::dsp::Signal;
-pub use sync::{Pulse, Transport};
+pub use sync::{Layout, Transport};
+pub use timeline::Pulse;
 pub use track::Track;
 pub use translate::{Instrument, Kind, Timbre, Voicing};

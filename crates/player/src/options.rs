@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use crate::Timbre;
 use crate::settings::Chip;
+use crate::timeline::BeatOptions;
 
 /// The user's choices on how a song is read. Unlike settings, they belong to one song, are saved
 /// with it, and take a reload to change.
@@ -18,6 +19,8 @@ pub struct LoadOptions {
     pub reading: ReadOptions,
     /// The tempo of a log, in place of the one that is detected.
     pub bpm: Option<f64>,
+    /// Corrections to the beat map.
+    pub beat: BeatOptions,
     /// By instrument number, from 1.
     #[serde(skip_serializing_if = "BTreeMap::is_empty", deserialize_with = "read_overrides")]
     pub instruments: BTreeMap<u8, Override>,

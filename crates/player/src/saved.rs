@@ -10,7 +10,9 @@ use serde_json::Value;
 use crate::LoadOptions;
 
 /// The version that is written. Every earlier one stays readable.
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
+/// The first version with a beat map. Earlier projects were arranged against the fixed grid.
+const FIRST_WITH_BEAT_MAP: u64 = 2;
 
 #[derive(Debug, thiserror::Error)]
 pub enum RestoreError {
@@ -55,7 +57,8 @@ pub fn restore(text: &str) -> Result<(SongFile, LoadOptions), RestoreError> {
     if let Some(version) = saved["version"].as_u64().filter(|&version| version > VERSION) {
         return Err(RestoreError::Newer(version));
     }
-    let saved = Saved::deserialize(saved).map_err(|error| damaged(&error))?;
+    let mut saved = Saved::deserialize(saved).map_err(|error| damaged(&error))?;
+    saved.options.beat.fixed_grid |= saved.version < FIRST_WITH_BEAT_MAP;
     let decode = |text: String| BASE64_STANDARD.decode(text).map_err(|error| damaged(&error));
     let attachments = saved.attachments.into_iter().map(|(name, text)| Ok((name, decode(text)?)));
     let file = SongFile {

@@ -6,8 +6,7 @@ use rowlock_formats::{About, LoadError, Song, SongFile};
 use crate::engine::Score;
 use crate::replay::{Replay, replay};
 use crate::settings::Chip;
-use crate::sync::Pulse;
-use crate::timeline::{InstrumentBuses, Timeline};
+use crate::timeline::{InstrumentBuses, Pulse, Timeline};
 use crate::translate::{Instrument, Repertoire, Study, Translation, translate};
 use crate::{LoadOptions, Override};
 
@@ -39,9 +38,10 @@ impl Track {
         options: &LoadOptions,
         chips: &[Chip],
     ) -> Result<Self, LoadError> {
-        let Replay { about, timeline, score, sheet } =
+        let Replay { about, mut timeline, score, sheet } =
             replay(Song::parse_with(file, &options.reading)?, options)?;
-        let (pulse, options, study) = (Pulse::of(&timeline), options.clone(), OnceLock::new());
+        let pulse = timeline.map_beats(&options.beat);
+        let (options, study) = (options.clone(), OnceLock::new());
         let instrument_buses = InstrumentBuses::of(&timeline);
         let mut track = Self {
             about,
@@ -59,6 +59,7 @@ impl Track {
         }
         let idle = track.idle_overrides(chips);
         track.about.warnings.extend(idle);
+        track.about.warnings.extend(track.options.beat.faults(&track.timeline));
         Ok(track)
     }
 
@@ -138,7 +139,7 @@ impl Track {
 
     /// Whether the song is a log of register writes, whose rows and tempo Rowlock has to find.
     pub fn is_log(&self) -> bool {
-        self.timeline.rows().is_empty() || self.timeline.rows_per_beat().is_some()
+        self.timeline.is_log()
     }
 
     /// The chip that the song was written for.

@@ -1,5 +1,6 @@
 //! The command line. Its names are a promise to scripts.
 
+mod beat;
 mod choices;
 mod reading;
 
@@ -8,9 +9,10 @@ use std::path::PathBuf;
 
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand, value_parser};
-use rowlock_player::bounce;
 use rowlock_player::settings::{self, Settings, SyncMode};
+use rowlock_player::{LoadOptions, bounce};
 
+use beat::BeatArgs;
 use choices::{Amiga, Bits, Engine, Format, Led, Outputs, Split, Sync, Video};
 pub use reading::ReadingArgs;
 
@@ -87,6 +89,23 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
+/// The flags that belong to one song, and are saved with it in a preset.
+#[derive(Args)]
+pub struct SongArgs {
+    #[command(flatten)]
+    beat: BeatArgs,
+    #[command(flatten)]
+    reading: ReadingArgs,
+}
+
+impl SongArgs {
+    pub fn options(&self) -> LoadOptions {
+        let mut options = self.reading.options();
+        options.beat = self.beat.options();
+        options
+    }
+}
+
 #[derive(Args)]
 pub struct InfoArgs {
     /// Songs, or folders of them
@@ -96,7 +115,7 @@ pub struct InfoArgs {
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
-    pub reading: ReadingArgs,
+    pub song: SongArgs,
 }
 
 #[derive(Parser)]
@@ -156,7 +175,7 @@ pub struct RenderArgs {
     #[command(flatten)]
     sound: SoundArgs,
     #[command(flatten)]
-    pub reading: ReadingArgs,
+    pub song: SongArgs,
 }
 
 impl RenderArgs {
@@ -191,7 +210,11 @@ impl RenderArgs {
                 "--bpm does nothing with --sync original",
             ),
             (
-                chip.is_none() && !self.reading.options().instruments.is_empty(),
+                self.song.beat.are_given() && sync.mode == SyncMode::Original,
+                "corrections to the beat map are only heard with --bpm or --sync grid",
+            ),
+            (
+                chip.is_none() && !self.song.options().instruments.is_empty(),
                 "--voice, --octave and --level need another chip; choose one with --engine",
             ),
         ]
@@ -223,7 +246,7 @@ pub struct ExportArgs {
     #[command(flatten, next_help_heading = "MIDI")]
     sync: SyncArgs,
     #[command(flatten)]
-    pub reading: ReadingArgs,
+    pub song: SongArgs,
 }
 
 impl ExportArgs {
@@ -243,6 +266,7 @@ impl ExportArgs {
         self.split.is_some()
             || self.loops.is_some()
             || self.bpm.is_some()
+            || self.song.beat.are_given()
             || self.sync.settings(plain.mode) != plain
     }
 }
@@ -264,7 +288,7 @@ pub struct PresetArgs {
     #[command(flatten)]
     pub sound: SoundArgs,
     #[command(flatten)]
-    pub reading: ReadingArgs,
+    pub song: SongArgs,
 }
 
 #[derive(Args)]
@@ -316,8 +340,9 @@ struct SyncArgs {
     /// How the song follows the tempo [default: original, but grid for preset]
     #[arg(long, value_enum)]
     sync: Option<Sync>,
-    /// The rows that fill one beat [default: chosen from the song]
+    /// A fixed grid with this many rows to a beat [default: the song's beat map]
     #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(1..=32))]
+    #[arg(conflicts_with_all = ["snap_to_bars", "downbeat", "tempo_factor", "order_beats"])]
     rows_per_beat: Option<u8>,
     /// The order to start on, from 0
     #[arg(long, value_name = "N", default_value = "0")]

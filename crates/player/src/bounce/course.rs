@@ -21,8 +21,11 @@ pub struct Course<'a> {
 /// A stretch that the song plays straight through. Times are seconds from the first one's start.
 pub struct Leg<'a> {
     pub clock: Clock<'a>,
+    /// Where the clock's position 0 is.
     pub start: f64,
     pub end: f64,
+    /// The position of the first sound.
+    lead: f64,
     seconds_per_unit: f64,
 }
 
@@ -63,12 +66,16 @@ impl<'a> Course<'a> {
     pub fn legs(self) -> impl Iterator<Item = Leg<'a>> {
         let (seconds_per_unit, mut position) = (self.seconds_per_unit(), 0.0);
         std::iter::from_fn(move || {
-            let lap = self.arrangement.lap_at(position + SAME_TIME);
+            let mut lap = self.arrangement.lap_at(position + SAME_TIME);
+            if lap.start.is_none() {
+                lap = self.arrangement.lap_at(lap.end + SAME_TIME);
+            }
             position = lap.end;
             Some(Leg {
                 clock: self.arrangement.clock(self.timeline),
                 start: lap.start? * seconds_per_unit,
                 end: lap.end * seconds_per_unit,
+                lead: self.arrangement.lead,
                 seconds_per_unit,
             })
         })
@@ -77,7 +84,7 @@ impl<'a> Course<'a> {
     pub fn markers(self) -> impl Iterator<Item = Marker> {
         self.legs().flat_map(move |leg| {
             let (start, mut playing, mut passes) = (leg.start, None, 1);
-            leg.rows().filter_map(move |(seconds, row)| {
+            leg.rows().filter_map(move |(seconds, _, row)| {
                 // A song of one order starts it again with each pass.
                 let pass_end = self.timeline.tick_start(self.timeline.pass_end(passes));
                 let wraps = row.start > pass_end - SAME_TIME;
@@ -96,20 +103,25 @@ impl<'a> Leg<'a> {
         self.start + self.clock.position_at(song_seconds) * self.seconds_per_unit
     }
 
-    /// Each row and its time. A log's pick-up gives some that start before the leg.
-    pub fn rows(self) -> impl Iterator<Item = (f64, Row)> + use<'a> {
-        let (timeline, origin) = (self.clock.timeline(), self.clock.seconds_at(0.0));
+    /// Each row, with its time and its count. A log's pickup gives some that start before the leg.
+    pub fn rows(self) -> impl Iterator<Item = (f64, u64, Row)> + use<'a> {
+        let (timeline, origin) = (self.clock.timeline(), self.clock.seconds_at(self.lead));
         let first = if origin > SAME_TIME { timeline.row_at(origin) } else { 0 };
         (first..).map_while(move |count| {
             let row = timeline.row(count)?;
-            Some((self.place(row.start), row)).filter(|row| row.0 < self.end - SAME_TIME)
+            Some((self.place(row.start), count, row)).filter(|row| row.0 < self.end - SAME_TIME)
         })
+    }
+
+    /// The count of the first tick.
+    pub fn first_tick(&self) -> u64 {
+        self.clock.tick_from(self.lead)
     }
 
     /// Each tick's time and index.
     pub fn ticks(&self) -> impl Iterator<Item = (f64, usize)> {
         let timeline = self.clock.timeline();
-        (self.clock.tick_from(0.0)..)
+        (self.first_tick()..)
             .take_while(|&tick| timeline.has_tick(tick))
             .map(|tick| (self.place(timeline.tick_start(tick)), timeline.locate(tick).0))
             .take_while(|tick| tick.0 < self.end - SAME_TIME)

@@ -63,6 +63,7 @@ pub struct Spec {
     pub title: String,
     pub author: String,
     pub bpm: Option<f64>,
+    pub beats_per_bar: u8,
     /// Frames and names.
     pub markers: Vec<(u64, String)>,
 }

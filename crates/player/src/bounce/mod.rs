@@ -166,6 +166,7 @@ pub fn bounce(
         title: track.about().title.clone(),
         author: track.about().author.clone(),
         bpm: plan.bpm(),
+        beats_per_bar: plan.beats_per_bar(),
         markers: plan.markers(),
     };
     let mix = mix.map(|destination| Encoder::new(destination, &spec, "Rowlock", 0)).transpose()?;

@@ -8,6 +8,7 @@ use super::course::{Course, Marker, SAME_TIME};
 use super::tail::Tail;
 use super::{BounceError, Options, Split};
 use crate::settings::{Live, Mix, Outputs, Repeat, Settings, Sync};
+use crate::timeline::BeatMap;
 use crate::{Deck, Player, Track, Transport};
 
 /// More than any song has orders. It bounds a short loop that is played for hours.
@@ -81,6 +82,10 @@ impl<'a> Plan<'a> {
     /// The tempo that is heard, if the song has a beat.
     pub fn bpm(&self) -> Option<f64> {
         self.track.pulse().map(|_| self.course.bpm)
+    }
+
+    pub fn beats_per_bar(&self) -> u8 {
+        self.settings.sync.beat_map(self.track.timeline()).map_or(4, BeatMap::beats_per_bar)
     }
 
     /// Each order that starts within the bounce, with its frame.

@@ -72,7 +72,7 @@ fn tempo(spec: &Spec) -> Vec<u8> {
     const STRETCHES: u32 = 0x04;
     let Some(bpm) = spec.bpm else { return Vec::new() };
     let beats = (spec.frames as f64 / f64::from(spec.rate) * bpm / 60.0).round().max(1.0) as u32;
-    let (root_note, metre) = (halves([60, 0x8000]), halves([4, 4]));
+    let (root_note, metre) = (halves([60, 0x8000]), halves([4, spec.beats_per_bar.into()]));
     let bpm = words([(bpm as f32).to_bits()]);
     chunk(b"acid", &[words([STRETCHES]), root_note, words([0, beats]), metre, bpm].concat())
 }

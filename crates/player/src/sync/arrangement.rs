@@ -3,27 +3,31 @@
 use super::clock::{Clock, Scale};
 use super::follower::Ruler;
 use crate::settings::{Repeat, Sync, SyncMode};
-use crate::timeline::Timeline;
+use crate::timeline::{BeatMap, SAME_BEAT, Timeline};
 use crate::track::Track;
 
-/// A song laid out by the sync settings. Positions count from its start.
+/// A song laid out by the sync settings. Positions count from the bar line that it starts on.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Arrangement {
     pub ruler: Ruler,
     /// The song's own tempo.
     pub bpm: f64,
     scale: Scale,
-    /// Where a lap starts, in the song's seconds.
+    /// The song's seconds at position 0, unless the scale is the map.
     origin: f64,
-    /// The length of a lap. A song that follows its own loop has one endless lap.
+    /// The position of a lap's first sound. A pickup has silence ahead of it.
+    pub lead: f64,
+    /// The position of a lap's end. A song that follows its own loop has one endless lap.
     length: f64,
+    /// From one lap to the next.
+    pub period: f64,
     laps: f64,
 }
 
 /// A stretch of the ruler that the song plays straight through, or is silent in.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Lap {
-    /// `None` in silence.
+    /// Where the clock's position 0 is. `None` in silence.
     pub start: Option<f64>,
     pub end: f64,
 }
@@ -36,24 +40,35 @@ impl Arrangement {
     pub fn new(track: &Track, sync: &Sync) -> Self {
         let timeline = track.timeline();
         let bpm = track.pulse().map_or(120.0, |pulse| pulse.bpm(sync.rows_per_beat));
-        let (ruler, scale) = match (track.pulse(), sync.mode) {
-            (Some(pulse), SyncMode::Grid) => {
+        let (first, end) = sync.chosen_rows(timeline);
+        let is_part = first > 0 || end.is_some();
+        let row_start = timeline.rows().get(first).map_or(0.0, |row| row.start);
+        // Set-up rows that are chosen alone would be skipped, and leave nothing to play.
+        let map = sync
+            .beat_map(timeline)
+            .filter(|map| end.is_none_or(|end| timeline.row_from(end) > map.set_up() as u64));
+        let own_time = Scale::Linear { units_per_second: bpm / 60.0 };
+        let (ruler, scale, origin, lead) = match (track.pulse(), sync.mode, map) {
+            (Some(_), SyncMode::Grid, Some(map)) => {
+                let (zero, lead) = start_on_map(map, first);
+                (Ruler::Beats, Scale::Map { zero }, row_start, lead)
+            }
+            (Some(pulse), SyncMode::Grid, None) => {
                 let rows_per_beat = sync.rows_per_beat.unwrap_or(pulse.rows_per_beat).max(1);
-                (Ruler::Beats, Scale::Grid { rows_per_beat })
+                (Ruler::Beats, Scale::Grid { rows_per_beat }, row_start, 0.0)
             }
-            (Some(_), SyncMode::Scaled) => {
-                (Ruler::Beats, Scale::Linear { units_per_second: bpm / 60.0 })
+            (Some(_), SyncMode::Scaled, Some(map)) if first == 0 => {
+                let (origin, lead) = start_in_own_time(timeline, map);
+                (Ruler::Beats, own_time, origin, lead)
             }
-            _ => (Ruler::Seconds, Scale::Linear { units_per_second: 1.0 }),
+            (Some(_), SyncMode::Scaled, _) => (Ruler::Beats, own_time, row_start, 0.0),
+            _ => {
+                let origin = if first > 0 { row_start } else { 0.0 };
+                (Ruler::Seconds, Scale::Linear { units_per_second: 1.0 }, origin, 0.0)
+            }
         };
 
-        let (first, end) = sync.chosen_rows(timeline);
-        let origin = match timeline.rows().get(first) {
-            Some(row) if first > 0 || ruler == Ruler::Beats => row.start,
-            _ => 0.0,
-        };
         let loops = timeline.cycle().is_some();
-        let is_part = first > 0 || end.is_some();
         let after = |passes| timeline.tick_start(timeline.pass_end(passes));
         let (end, laps) = match sync.repeat {
             Repeat::Passes(passes) if is_part => (end.or(Some(after(1))), f64::from(passes.max(1))),
@@ -63,8 +78,13 @@ impl Arrangement {
             _ => (end.or(Some(after(1))), f64::INFINITY),
         };
         let clock = Clock::new(timeline, scale, origin);
-        let length = end.map_or(f64::INFINITY, |end| clock.position_at(end));
-        Self { ruler, bpm, scale, origin, length, laps }
+        let mut length = end.map_or(f64::INFINITY, |end| clock.position_at(end));
+        let mut period = length - lead;
+        if let (Scale::Map { zero }, Some(map), Some(end)) = (scale, map, end) {
+            length = length.min(end_of_hold(map, timeline.row_from(end)) - zero);
+            period = whole_period(map, length - lead, lead > 0.0 || !is_part);
+        }
+        Self { ruler, bpm, scale, origin, lead, length, period, laps }
     }
 
     /// Maps the song to positions within a lap.
@@ -74,24 +94,80 @@ impl Arrangement {
 
     /// The position at which all laps are over. It can be infinite.
     pub fn end(&self) -> f64 {
-        self.length * self.laps
+        match self.laps {
+            1.0 => self.length,
+            laps => self.period * laps + (self.length - self.period),
+        }
     }
 
     pub fn lap_at(&self, position: f64) -> Lap {
-        if position < 0.0 {
-            Lap { start: None, end: 0.0 }
+        if position < self.lead {
+            Lap { start: None, end: self.lead }
         } else if position >= self.end() {
             Lap::SILENCE
         } else if self.laps == 1.0 {
             Lap { start: Some(0.0), end: self.length }
         } else {
-            let start = (position / self.length).floor() * self.length;
-            Lap { start: Some(start), end: start + self.length }
+            self.lap_from(((position - self.lead) / self.period).floor() * self.period, position)
+        }
+    }
+
+    /// The lap that counts from `start`, or the silence before or after it.
+    pub fn lap_from(&self, start: f64, position: f64) -> Lap {
+        let (first, end) = (start + self.lead, start + self.length);
+        if position < first - SAME_BEAT {
+            Lap { start: None, end: first }
+        } else if position >= end && first + self.period > end + SAME_BEAT {
+            Lap { start: None, end: first + self.period }
+        } else {
+            Lap { start: Some(start), end }
         }
     }
 }
 
+/// The map's beat at position 0, and the position of the first row that is heard.
+fn start_on_map(map: &BeatMap, first_row: usize) -> (f64, f64) {
+    let beat = map.row(first_row.max(map.set_up()) as u64).beat;
+    let zero = match () {
+        _ if first_row == 0 => 0.0,
+        _ if beat.fract() == 0.0 => beat,
+        // An order that starts between two beats keeps its place in the bar.
+        _ => map.bar_line_before(beat),
+    };
+    (zero, (beat - zero).max(0.0))
+}
+
+/// The song's seconds at position 0, and the position of the first row that is heard, such that
+/// the downbeat is on a bar line.
+fn start_in_own_time(timeline: &Timeline, map: &BeatMap) -> (f64, f64) {
+    let [first, downbeat] = [map.set_up(), map.downbeat()].map(|row| timeline.rows()[row].start);
+    let (beat, bar) = (60.0 / map.bpm(), f64::from(map.beats_per_bar()));
+    let pickup = (downbeat - first) / beat;
+    // A tempo that starts a tick late makes whole bars a little long or short.
+    match ((pickup - 0.05) / bar).ceil() * bar - pickup {
+        lead if lead < 0.05 => (first, 0.0),
+        lead => (first - lead * beat, lead),
+    }
+}
+
+/// A row that is held for the sake of the next one stops at its bar line, if that one never comes.
+fn end_of_hold(map: &BeatMap, next_row: u64) -> f64 {
+    let last = map.row(next_row.saturating_sub(1));
+    map.bar_lines_from(last.beat + last.written).next().unwrap_or(f64::INFINITY)
+}
+
+/// Laps of this many beats start again on a beat, or on a bar line if that is wanted.
+fn whole_period(map: &BeatMap, beats: f64, wants_bars: bool) -> f64 {
+    let (beats, bar) = ((beats - SAME_BEAT).ceil().max(1.0), f64::from(map.beats_per_bar()));
+    if wants_bars { (beats / bar).ceil() * bar } else { beats }
+}
+
 impl Sync {
+    /// The map that these settings follow. A number of rows per beat asks for a fixed grid instead.
+    pub fn beat_map<'a>(&self, timeline: &'a Timeline) -> Option<&'a BeatMap> {
+        timeline.beat_map().filter(|_| self.rows_per_beat.is_none())
+    }
+
     /// The row that the first order starts on, and the time at which the last order ends, unless the
     /// song ends with it. An order that never plays stands for the next one that does.
     pub fn chosen_rows(&self, timeline: &Timeline) -> (usize, Option<f64>) {

@@ -2,11 +2,13 @@
 
 use std::cell::Cell;
 
-use crate::timeline::Timeline;
+use crate::timeline::{Anchor, Timeline};
 
 /// How a song is laid along the host's ruler.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Scale {
+    /// Positions are the beats of the timeline's map, less `zero`. Without a map they are seconds.
+    Map { zero: f64 },
     /// Positions are beats, and each holds this many played rows.
     Grid { rows_per_beat: u8 },
     /// Positions are the song's seconds times a factor: beats when scaled, else seconds.
@@ -21,6 +23,8 @@ pub struct Clock<'a> {
     origin_row: i64,
     /// The beat last looked up. Neighbouring ticks share it.
     beat: Cell<Beat>,
+    /// The same, for the map's anchors.
+    anchors: Cell<[Anchor; 2]>,
 }
 
 /// The rows of one beat: when they start and end, and the beat's length in the song's seconds.
@@ -45,7 +49,14 @@ impl<'a> Clock<'a> {
     /// start of one.
     pub fn new(timeline: &'a Timeline, scale: Scale, origin: f64) -> Self {
         let origin_row = timeline.row_at(origin) as i64;
-        Self { timeline, scale, origin, origin_row, beat: Cell::default() }
+        Self {
+            timeline,
+            scale,
+            origin,
+            origin_row,
+            beat: Cell::default(),
+            anchors: Cell::default(),
+        }
     }
 
     pub fn timeline(&self) -> &'a Timeline {
@@ -67,6 +78,15 @@ impl<'a> Clock<'a> {
     pub fn position_at(&self, seconds: f64) -> f64 {
         match self.scale {
             Scale::Linear { units_per_second } => (seconds - self.origin) * units_per_second,
+            Scale::Map { zero } => {
+                let [mut from, mut to] = self.anchors.get();
+                if !(from.seconds..to.seconds).contains(&seconds) {
+                    let Some(map) = self.timeline.beat_map() else { return seconds };
+                    [from, to] = map.anchors_around(seconds);
+                    self.anchors.set([from, to]);
+                }
+                from.beat_towards(to, seconds) - zero
+            }
             Scale::Grid { rows_per_beat } => {
                 if !self.beat.get().holds(seconds) {
                     self.move_to(seconds, rows_per_beat);
@@ -94,6 +114,9 @@ impl<'a> Clock<'a> {
     pub fn seconds_at(&self, position: f64) -> f64 {
         match self.scale {
             Scale::Linear { units_per_second } => self.origin + position / units_per_second,
+            Scale::Map { zero } => {
+                self.timeline.beat_map().map_or(position, |map| map.seconds_at(position + zero))
+            }
             Scale::Grid { rows_per_beat } => {
                 let beat = self.look_up(position.floor() as i64, rows_per_beat);
                 beat.start + (position - beat.position) * beat.seconds

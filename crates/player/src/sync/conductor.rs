@@ -112,7 +112,8 @@ impl Conductor {
             Some(motion)
         } else if settings.audition || terms.keys != Keys::Instruments {
             let clock = arrangement.clock(track.timeline());
-            let from = self.audition_from.map_or(0.0, |at| clock.position_at(at).max(0.0));
+            let from =
+                self.audition_from.map_or(0.0, |at| clock.position_at(at)).max(arrangement.lead);
             Some(self.follower.follow(&Transport::default(), ruler, bpm, from, frames))
         } else {
             self.follower.forget();

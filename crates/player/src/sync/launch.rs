@@ -74,14 +74,15 @@ impl Launcher {
         let is_due = |launch: &mut Launch| launch.start.is_some_and(|start| start <= position);
         self.playing = self.waiting.take_if(is_due).or(self.playing);
         let Launch { held, arrangement, start, .. } = self.playing?;
-        let (start, length) = (start?, arrangement.end());
-        let laps = ((position - start) / length).floor();
+        let (start, Arrangement { lead, period, .. }) = (start?, arrangement);
+        let is_waiting = (start..start + lead).contains(&position);
+        let laps = if is_waiting { 0.0 } else { ((position - start - lead) / period).floor() };
         if laps != 0.0 && !held {
             self.playing = None;
             return None;
         }
-        let start = start + laps * length;
+        let start = start + laps * period;
         self.playing.as_mut()?.start = Some(start);
-        Some((Lap { start: Some(start), end: start + length }, arrangement))
+        Some((arrangement.lap_from(start, position), arrangement))
     }
 }

@@ -5,7 +5,7 @@ mod clock;
 mod conductor;
 mod follower;
 mod launch;
-mod pulse;
+mod layout;
 mod start;
 
 pub(crate) use arrangement::Arrangement;
@@ -15,4 +15,4 @@ pub(crate) use clock::Scale;
 pub(crate) use conductor::{Conductor, LOOP_END_FRAMES, Passage, ROUNDING_FRAMES};
 pub(crate) use follower::Ruler;
 pub use follower::Transport;
-pub use pulse::Pulse;
+pub use layout::Layout;

@@ -1,11 +1,16 @@
 //! A song replayed once at load time: when each tick falls, and what each channel is playing.
 
+mod beat_map;
 mod instrument_buses;
 mod overlap;
+mod pulse;
 mod recorder;
 mod voice;
 
+pub(crate) use beat_map::{Anchor, SAME_BEAT};
+pub use beat_map::{BeatMap, BeatOptions, Fit, MappedOrder, TempoFactor};
 pub(crate) use instrument_buses::InstrumentBuses;
+pub use pulse::Pulse;
 pub(crate) use recorder::{Ending, Recorder};
 pub use voice::Voice;
 
@@ -24,6 +29,13 @@ pub struct Row {
     pub place: Place,
 }
 
+/// The beat and the bar that a song's file gives, or that a log's rows were laid on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct StatedMetre {
+    pub rows_per_beat: u8,
+    pub rows_per_bar: u16,
+}
+
 /// The ticks and rows of a song. Those from [`Timeline::cycle`] on repeat for ever.
 ///
 /// An *index* (`usize`) is a position in what is stored. A *count* (`u64`) numbers ticks or rows
@@ -34,7 +46,10 @@ pub struct Timeline {
     starts: Vec<f64>,
     voices: Vec<Voice>,
     rows: Vec<Row>,
-    rows_per_beat: Option<u8>,
+    stated_metre: Option<StatedMetre>,
+    /// Whether the rows were laid on the beat that was found in a log.
+    has_found_rows: bool,
+    beat_map: Option<BeatMap>,
     /// The tick index at which each whole stored pass ends.
     pass_ends: Vec<usize>,
     cycle: Option<Cycle>,
@@ -131,17 +146,38 @@ impl Timeline {
         &self.rows[..self.rows.partition_point(|row| row.start < self.duration() - SAME_TIME)]
     }
 
-    /// The rows in a beat, if the rows were laid on one by [`Timeline::set_rows`].
-    pub(crate) fn rows_per_beat(&self) -> Option<u8> {
-        self.rows_per_beat
+    /// Whether the song is a log of register writes, which has no rows of its own.
+    pub(crate) fn is_log(&self) -> bool {
+        self.rows.is_empty() || self.has_found_rows
+    }
+
+    pub(crate) fn stated_metre(&self) -> Option<StatedMetre> {
+        self.stated_metre
+    }
+
+    /// Takes a file's word for its beat and its bar, so that neither is guessed.
+    pub(crate) fn state_metre(&mut self, metre: StatedMetre) {
+        self.stated_metre = Some(metre);
+    }
+
+    /// `None` if the song has no rows, or keeps a fixed grid.
+    pub fn beat_map(&self) -> Option<&BeatMap> {
+        self.beat_map.as_ref()
+    }
+
+    /// Makes the beat map, once the rows are final, and gives the song's beat if it has rows.
+    pub(crate) fn map_beats(&mut self, options: &BeatOptions) -> Option<Pulse> {
+        let pulse = Pulse::of(self)?;
+        self.beat_map = (!options.fixed_grid).then(|| BeatMap::new(self, pulse, options));
+        Some(self.beat_map().map_or(pulse, |map| pulse.following(map)))
     }
 
     /// Gives a log its rows. They must ascend, need not start on ticks, and cover all stored
     /// ticks. The first may start before zero, so that a pick-up falls ahead of the beat, or just
     /// after it, to skip a logger's silence. Those inside the cycle repeat with it.
-    pub(crate) fn set_rows(&mut self, rows: Vec<Row>, per_beat: u8) {
-        self.rows_per_beat = Some(per_beat);
-        self.rows = rows;
+    pub(crate) fn set_rows(&mut self, rows: Vec<Row>, metre: StatedMetre) {
+        self.state_metre(metre);
+        (self.rows, self.has_found_rows) = (rows, true);
         if let Some(cycle) = &mut self.cycle {
             let from = self.starts[cycle.tick] - SAME_TIME;
             cycle.row = self.rows.partition_point(|row| row.start < from);
@@ -168,6 +204,12 @@ impl Timeline {
         let started = self.rows.partition_point(|row| row.start <= seconds + SAME_TIME) as u64;
         let per_cycle = self.cycle.map_or(0, |cycle| self.rows.len().saturating_sub(cycle.row));
         (started + repeats * per_cycle as u64).saturating_sub(1)
+    }
+
+    /// The count of the first row that starts at `seconds` or later.
+    pub(crate) fn row_from(&self, seconds: f64) -> u64 {
+        let row = self.row_at(seconds);
+        row + u64::from(self.row(row).is_some_and(|row| row.start < seconds - SAME_TIME))
     }
 
     /// The end of the last stored tick.

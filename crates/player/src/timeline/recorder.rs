@@ -34,7 +34,9 @@ impl Recorder {
             starts: vec![0.0],
             voices: Vec::new(),
             rows: Vec::new(),
-            rows_per_beat: None,
+            stated_metre: None,
+            has_found_rows: false,
+            beat_map: None,
             pass_ends: Vec::new(),
             cycle: None,
         });

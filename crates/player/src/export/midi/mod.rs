@@ -2,6 +2,8 @@
 
 mod lane;
 mod notes;
+mod signatures;
+mod steps;
 mod tempo;
 
 use std::collections::BTreeMap;
@@ -33,8 +35,7 @@ pub fn write(track: &Track, options: &Options) -> Result<Vec<u8>, ExportError> {
     let sync = options.counted_sync();
     let course = Course::new(track, &sync, options.bpm);
     let ticks = |leg: Leg| {
-        leg.clock.tick_from((leg.end - leg.start) / course.seconds_per_unit())
-            - leg.clock.tick_from(0.0)
+        leg.clock.tick_from((leg.end - leg.start) / course.seconds_per_unit()) - leg.first_tick()
     };
     let voices = course.legs().map(ticks).sum::<u64>() * track.timeline().channels() as u64;
     if voices > MAX_VOICES || course.seconds() > MAX_SECONDS {
@@ -79,12 +80,10 @@ fn conductor<'a>(
     map: &TempoMap,
     markers: &'a [(u64, String)],
 ) -> Vec<(u64, TrackEventKind<'a>)> {
-    let quarters = |beats| MetaMessage::TimeSignature(beats, 2, 24, 8);
     let mut events = vec![(0, MetaMessage::TrackName(title.as_bytes()))];
-    if map.pick_up > 0 {
-        events.push((0, quarters(map.pick_up)));
-    }
-    events.push((u64::from(map.pick_up) * map.pulses_per_beat, quarters(4)));
+    events.extend(map.signatures.iter().map(|&(pulse, signature)| {
+        (pulse, MetaMessage::TimeSignature(signature.notes, signature.value, 24, 8))
+    }));
     events
         .extend(map.changes().into_iter().map(|(at, beat)| (at, MetaMessage::Tempo(beat.into()))));
     events.extend(markers.iter().map(|(at, name)| (*at, MetaMessage::Marker(name.as_bytes()))));

@@ -1,8 +1,10 @@
 //! The tempo map, which puts rows on the grid and keeps every event at its time in the stems.
 
-use crate::bounce::course::{Course, SAME_TIME};
+use super::signatures::{self, PARTS_PER_BEAT, Signature};
+use super::steps::{self, Step};
+use crate::bounce::course::Course;
 use crate::settings::{Sync, SyncMode};
-use crate::sync::Pulse;
+use crate::timeline::{BeatMap, Pulse};
 
 const PULSES_PER_BEAT: u64 = 960;
 const MOST_PULSES_PER_BEAT: u64 = 0x7fff;
@@ -13,63 +15,46 @@ const STRAY: f64 = 50.0;
 
 pub struct TempoMap {
     pub pulses_per_beat: u64,
-    /// The beats before the first bar line, if the song starts with a pick-up.
-    pub pick_up: u8,
+    /// Each change of time signature, with its pulse.
+    pub signatures: Vec<(u64, Signature)>,
     /// Seconds and the pulse that they fall on, from zero to the end. There are at least two.
     anchors: Vec<(f64, u64)>,
 }
 
 impl TempoMap {
     pub fn new(course: Course, pulse: Option<Pulse>, sync: &Sync) -> Self {
-        let (end, beat) = (course.seconds(), 60.0 / course.bpm);
-        // The song is cut into steps: its rows, or beats if the tempo is steady by nature.
-        let (per_beat, mut starts): (u8, Vec<f64>) = match pulse {
-            Some(pulse) if sync.mode != SyncMode::Grid => (
-                sync.rows_per_beat.unwrap_or(pulse.rows_per_beat).max(1),
-                course.legs().flat_map(|leg| leg.rows()).map(|row| row.0).collect(),
-            ),
-            _ => (1, (0..=(end / beat).ceil() as u64).map(|count| count as f64 * beat).collect()),
+        let map = sync.beat_map(course.timeline);
+        let rows_per_beat =
+            pulse.map(|pulse| sync.rows_per_beat.unwrap_or(pulse.rows_per_beat).max(1));
+        let in_own_time = rows_per_beat.filter(|_| sync.mode != SyncMode::Grid);
+        let mut steps = match in_own_time {
+            Some(rows_per_beat) => steps::of_rows(course, map, rows_per_beat),
+            None => steps::of_beats(course),
         };
-        let per_beat = usize::from(per_beat);
-        if starts.last().is_none_or(|&last| last < end - SAME_TIME) {
-            // A log can end within a row, which must not make that row look fast.
-            let whole = match starts[..] {
-                [.., before, last] if starts[0] < -SAME_TIME => 2.0 * last - before,
-                _ => end,
-            };
-            starts.push(whole.max(end));
-        }
+        steps::cover(&mut steps, course, map);
+        let pulses_per_beat = resolution(&steps, in_own_time.unwrap_or(1).into());
 
-        // A file starts at zero, so the rows of a pick-up are replaced by whole beats.
-        let (mut lead_in, mut pick_up) = (0, 0);
-        if starts[0].abs() > SAME_TIME {
-            let mut beats = (0..starts.len()).step_by(per_beat);
-            let first = beats.find(|&row| starts[row] >= beat / 2.0).unwrap_or(starts.len() - 1);
-            lead_in = (starts[first] / beat).round().max(1.0) as usize;
-            pick_up = (lead_in + 4 - first / per_beat % 4) as u8 % 4;
-            starts.drain(..first);
-        }
-
-        let per_beat = per_beat as u64;
-        let longest = starts.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max);
-        let least = (1..=per_beat).map(|times| times * PULSES_PER_BEAT).find(|n| n % per_beat == 0);
-        let least = least.unwrap_or(PULSES_PER_BEAT);
-        // No pulse lasts over a millisecond.
-        let times = (1e3 * longest * per_beat as f64 / least as f64).ceil() as u64;
-        let pulses_per_beat = least * times.min(MOST_PULSES_PER_BEAT / least).max(1);
-
-        let mut anchors = vec![(0.0, 0)];
-        let mut pulse = lead_in as u64 * pulses_per_beat;
-        if lead_in > 0 {
-            anchors.push((starts[0], pulse));
-        }
-        for pair in starts.windows(2) {
+        let (mut anchors, mut bar_lines, mut exact) = (vec![(0.0, 0)], Vec::new(), 0.0);
+        for pair in steps.windows(2) {
             // A row that is too slow for any tempo takes the room of several.
-            let steps = (1e6 * (pair[1] - pair[0]) * per_beat as f64 / SLOWEST).ceil().max(1.0);
-            pulse += steps as u64 * pulses_per_beat / per_beat;
-            anchors.push((pair[1], pulse));
+            let times = (1e6 * beat_seconds(pair) / SLOWEST).ceil().max(1.0);
+            exact += times * pair[0].beats * pulses_per_beat as f64;
+            let mut pulse = (exact.round() as u64).max(anchors[anchors.len() - 1].1 + 1);
+            if pair[1].starts_bar {
+                pulse = pulse.next_multiple_of(pulses_per_beat / PARTS_PER_BEAT);
+                exact = pulse as f64;
+                bar_lines.push(pulse);
+            }
+            anchors.push((pair[1].seconds, pulse));
         }
-        Self { pulses_per_beat, pick_up, anchors }
+        let mut tempo_map = Self { pulses_per_beat, signatures: Vec::new(), anchors };
+        if in_own_time.is_none() && map.is_some() {
+            let bars = steps::of_rows(course, map, 1).into_iter().filter(|step| step.starts_bar);
+            bar_lines.extend(bars.map(|step| tempo_map.pulse_at(step.seconds)));
+        }
+        let beats_per_bar = map.map_or(4, BeatMap::beats_per_bar);
+        tempo_map.signatures = signatures::changes(&bar_lines, beats_per_bar, pulses_per_beat);
+        tempo_map
     }
 
     pub fn pulse_at(&self, seconds: f64) -> u64 {
@@ -100,4 +85,18 @@ impl TempoMap {
         }
         changes
     }
+}
+
+/// The length of a beat during the first of two steps.
+fn beat_seconds(pair: &[Step]) -> f64 {
+    (pair[1].seconds - pair[0].seconds) / pair[0].beats
+}
+
+/// The pulses in a beat: whole ones to each row, and none that lasts over a millisecond.
+fn resolution(steps: &[Step], rows_per_beat: u64) -> u64 {
+    let mut multiples = (1..=rows_per_beat).map(|times| times * PULSES_PER_BEAT);
+    let least = multiples.find(|pulses| pulses % rows_per_beat == 0).unwrap_or(PULSES_PER_BEAT);
+    let slowest = steps.windows(2).map(beat_seconds).fold(0.0, f64::max);
+    let times = (1e3 * slowest / least as f64).ceil() as u64;
+    least * times.min(MOST_PULSES_PER_BEAT / least).max(1)
 }

@@ -38,7 +38,7 @@ pub(super) fn add_rows(log: &mut Replay, bpm: Option<f64>) {
             "no steady beat was found, so the log keeps its own time until its BPM is set";
         return about.warnings.push(warning.into());
     }
-    let (rows, per_beat) = rows::lay_out(timeline, &stretches, &hits);
-    timeline.set_rows(rows, per_beat);
+    let (rows, metre) = rows::lay_out(timeline, &stretches, &hits);
+    timeline.set_rows(rows, metre);
     log.sheet = Some(Box::new(LogSheet::new(timeline, &about.instruments, log.score.chip())));
 }

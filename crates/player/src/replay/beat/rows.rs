@@ -3,7 +3,7 @@
 use super::grid::{Grid, TOLERANCE, wrap};
 use super::hits::{Hit, best, index_at};
 use super::stretches::{Stretch, cues};
-use crate::timeline::{Place, Row, Timeline};
+use crate::timeline::{Place, Row, StatedMetre, Timeline};
 
 const BEATS_PER_BAR: usize = 4;
 const BEATS_PER_ORDER: usize = 16;
@@ -27,8 +27,12 @@ pub(super) fn loop_start(timeline: &Timeline) -> Option<f64> {
     timeline.cycle().map(|_| (timeline.duration() - length).max(0.0))
 }
 
-/// The rows for all stored ticks, and how many make a beat. There must be a stretch.
-pub(super) fn lay_out(timeline: &Timeline, stretches: &[Stretch], hits: &[Hit]) -> (Vec<Row>, u8) {
+/// The rows for all stored ticks, and their metre. There must be a stretch.
+pub(super) fn lay_out(
+    timeline: &Timeline,
+    stretches: &[Stretch],
+    hits: &[Hit],
+) -> (Vec<Row>, StatedMetre) {
     let (duration, loop_start) = (timeline.duration(), loop_start(timeline));
     let mut beats = beats(stretches, first_bar(stretches, hits, loop_start), duration);
     let looped = loop_start.map(|start| close_loop(&mut beats, start, duration));
@@ -61,7 +65,8 @@ pub(super) fn lay_out(timeline: &Timeline, stretches: &[Stretch], hits: &[Hit]) 
         None => rows
             .extend(rows.last().map(|last| Row { start: beats[beats.len() - 1].start, ..*last })),
     }
-    (rows, per_beat as u8)
+    let rows_per_bar = (per_beat * BEATS_PER_BAR) as u16;
+    (rows, StatedMetre { rows_per_beat: per_beat as u8, rows_per_bar })
 }
 
 /// The number of the beat that starts the first bar. A pick-up makes that earlier than the log.

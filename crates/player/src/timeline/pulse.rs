@@ -1,12 +1,14 @@
-//! Works out a song's beat and its main tempo.
+//! A song's main tempo, and the one number of rows per beat that suits a fixed grid.
+//!
+//! Stored projects are arranged against what this finds, so its choices must never change.
 
 use std::collections::BTreeMap;
 
-use crate::timeline::{Row, Timeline};
+use super::{BeatMap, Row, Timeline};
 
 /// Tempos that a musician would set a DAW to.
-const SLOWEST: f64 = 70.0;
-const FASTEST: f64 = 200.0;
+pub(super) const SLOWEST: f64 = 70.0;
+pub(super) const FASTEST: f64 = 200.0;
 
 /// A song's beat.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,25 +16,43 @@ pub struct Pulse {
     /// The number that suits the song.
     pub rows_per_beat: u8,
     row_seconds: f64,
+    /// The beat map's tempo, if the song has a map.
+    mapped_bpm: Option<f64>,
 }
 
 impl Pulse {
     /// The tempo that the song spends most time at, if a beat has this many rows. `None` takes
     /// the number that suits it.
     pub fn bpm(self, rows_per_beat: Option<u8>) -> f64 {
+        if let (None, Some(bpm)) = (rows_per_beat, self.mapped_bpm) {
+            return bpm;
+        }
         let rows = rows_per_beat.unwrap_or(self.rows_per_beat).max(1);
         // Sums of ticks are inexact, and 125 should read as 125.
         (60e6 / (self.row_seconds * f64::from(rows))).round() / 1e6
     }
 
-    pub(crate) fn of(timeline: &Timeline) -> Option<Self> {
-        if let Some(rows_per_beat) = timeline.rows_per_beat() {
-            return Self::of_log(timeline.rows(), rows_per_beat);
+    pub(super) fn row_seconds(self) -> f64 {
+        self.row_seconds
+    }
+
+    /// Takes the map's beat as the one that suits the song.
+    pub(super) fn following(self, map: &BeatMap) -> Self {
+        let rows_per_beat = map.rows_per_beat().round().max(1.0) as u8;
+        Self { rows_per_beat, mapped_bpm: Some(map.bpm()), ..self }
+    }
+
+    pub(super) fn of(timeline: &Timeline) -> Option<Self> {
+        let at = |rows_per_beat| {
+            let row_seconds = main_row_seconds(timeline, rows_per_beat)?;
+            Some(Self { rows_per_beat, row_seconds, mapped_bpm: None })
+        };
+        match timeline.stated_metre().map(|metre| metre.rows_per_beat.max(1)) {
+            Some(rows) if timeline.is_log() => return Self::of_log(timeline.rows(), rows),
+            Some(rows) => return at(rows),
+            None => {}
         }
         let notes = notes_by_row(timeline);
-        let at = |rows_per_beat| {
-            Some(Self { rows_per_beat, row_seconds: main_row_seconds(timeline, rows_per_beat)? })
-        };
         let uses_rows_between =
             |step| notes.iter().enumerate().any(|(r, n)| r % step != 0 && n != &0);
         let mut pulse = at(if is_in_threes(&notes) { 6 } else { 4 })?;
@@ -56,7 +76,7 @@ impl Pulse {
             Some(beat) => beat / per_beat as f64,
             None => rows.get(1)?.start - rows[0].start,
         };
-        Some(Self { rows_per_beat, row_seconds })
+        Some(Self { rows_per_beat, row_seconds, mapped_bpm: None })
     }
 }
 
