@@ -24,6 +24,21 @@ def click_module(folder, channels=4, speeds=(6,)):
     return path
 
 
+def uneven_module(folder):
+    """A click on every beat, through a pickup, a break after 22 rows and a pattern in double time."""
+    header = bytes(42) + struct.pack(">HBBHH", 2, 0, 64, 0, 1)
+    patterns = b""
+    for rows, first_click, speed in (6, 2, 6), (64, 0, 6), (22, 0, 6), (64, 0, 3), (64, 0, 6):
+        for row in range(64):
+            note = (428, 0x1F) if row % (24 // speed) == first_click else (0, 0x0F)
+            end = 0x0D if row + 1 == rows else 0
+            patterns += struct.pack(">HBBHBB8x", *note, speed, 0, end, 0)
+    orders = b"\5\x7f" + bytes(range(5)).ljust(128, b"\0")
+    path = folder / "uneven.mod"
+    path.write_bytes(header.ljust(950, b"\0") + orders + b"M.K." + patterns + b"dddd")
+    return path
+
+
 def swing_stmf(folder):
     """A high tone for one tick on every line, with lines of seven and five ticks in turn."""
     song = {

@@ -15,6 +15,7 @@ from rig import (
     onsets,
     preset,
     swing_stmf,
+    uneven_module,
 )
 from scipy.io import wavfile
 
@@ -43,6 +44,14 @@ def test_a_new_instance_plays_the_demo_on_main():
 def test_clicks_land_within_a_sample_of_the_beat_at_any_speed(tmp_path, speeds):
     found = onsets(render(preset(click_module(tmp_path, speeds=speeds)), 20)[0, 0])
     error = np.abs(found - BEAT * np.arange(43)).max()
+    print(f"worst click: {error:.2f} samples")
+    assert error <= 1
+
+
+def test_a_song_with_a_pickup_a_break_and_double_time_is_on_the_beat_for_three_passes(tmp_path):
+    found = onsets(render(preset(uneven_module(tmp_path)), 146.5 * BEAT / RATE)[0, 0])
+    # A pass lasts 48 beats. The last of them is held, and has no click.
+    error = np.abs(found - BEAT * np.array([n for n in range(3, 147) if n % 48 != 2])).max()
     print(f"worst click: {error:.2f} samples")
     assert error <= 1
 

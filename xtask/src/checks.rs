@@ -51,6 +51,11 @@ pub fn conform(reference: &Path) -> Result<()> {
         println!("{checker}");
         run(Command::new(&python).arg(reference.join(checker)).arg(&cli).args(arguments))?;
     }
+    for seed in 0..8 {
+        let checker = reference.join("grid/check");
+        run(Command::new(&python).arg(checker).arg(&cli).args(["--seed", &seed.to_string()]))?;
+    }
+    run(Command::new(&python).arg("scripts/check_grid_songs.py").arg(&cli).arg(reference))?;
     run(Command::new(&python).arg("scripts/check_exports.py").arg(&cli).arg(reference))?;
     run(example("x16_crc").arg(reference.join("x16")))?;
     run(example("seek_accuracy").arg(reference.join("mod/songs/libxmp")))

@@ -1,7 +1,6 @@
 //! The editor. A [`Session`] lasts as long as its plugin instance, and a [`View`] as long as one
 //! window.
 
-mod bars;
 #[cfg(feature = "standalone")]
 pub mod desktop;
 mod dialogs;

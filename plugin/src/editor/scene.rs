@@ -2,10 +2,9 @@
 
 use nice_plug::prelude::ParamSetter;
 use rowlock_player::settings::{Chip, Settings};
-use rowlock_player::timeline::{Timeline, Voice};
-use rowlock_player::{LoadOptions, Track};
+use rowlock_player::timeline::{BeatMap, MappedOrder, Timeline, Voice};
+use rowlock_player::{Layout, LoadOptions, Track};
 
-use super::bars::Bars;
 use super::library::Request;
 use super::survey::{Survey, tick_at};
 use super::widgets::param;
@@ -23,7 +22,9 @@ pub struct Scene<'a> {
     pub timeline: &'a Timeline,
     pub settings: Settings,
     pub saved: &'a Preferences,
-    pub bars: Bars<'a>,
+    pub layout: Layout<'a>,
+    /// The host's.
+    pub beats_per_bar: f64,
     /// In the song's own seconds. `None` in silence.
     pub playhead: Option<f64>,
     /// The channels that are shown.
@@ -54,7 +55,8 @@ impl<'a> Scene<'a> {
             track,
             timeline: track.timeline(),
             saved,
-            bars: Bars::new(track, &settings.sync, monitor.host_bpm(), monitor.beats_per_bar()),
+            layout: Layout::new(track, &settings.sync, monitor.host_bpm()),
+            beats_per_bar: monitor.beats_per_bar(),
             playhead: monitor.playhead(),
             channels: shown.map(|(channel, _)| channel).collect(),
             heard: settings.mix.heard(track.timeline().channels()),
@@ -69,6 +71,25 @@ impl<'a> Scene<'a> {
     /// The chip that is heard.
     pub fn chip(&self) -> Chip {
         self.settings.chip.filter(|&chip| self.track.plays_on(chip)).unwrap_or(self.track.chip())
+    }
+
+    /// `None` on a fixed grid, and in a song with no beat.
+    pub fn beat_map(&self) -> Option<&'a BeatMap> {
+        self.settings.sync.beat_map(self.timeline)
+    }
+
+    /// What the beat map made of the order that plays at a time.
+    pub fn mapped_order(&self, seconds: f64) -> Option<&'a MappedOrder> {
+        let row = self.timeline.row_at(self.survey.in_first_pass(seconds)) as usize;
+        self.beat_map()?.orders().iter().rfind(|order| order.row <= row)
+    }
+
+    /// Whether a row, by its count, starts one of the host's beats, and whether one of its bars.
+    pub fn accents(&self, row: u64) -> (bool, bool) {
+        let Some(row) = self.timeline.row(row) else { return (false, false) };
+        let beat = self.layout.grid_beat_at(row.start);
+        let is_whole = |units: f64| (units - units.round()).abs() < 1e-5;
+        (is_whole(beat), is_whole(beat / self.beats_per_bar))
     }
 
     /// Loads the song again, with a change to its options.

@@ -56,6 +56,12 @@ pub fn tick_at(timeline: &Timeline, seconds: f64) -> usize {
 }
 
 impl Survey {
+    /// Whether the other is of the same song, read so that it has the same rows.
+    pub fn has_rows_of(&self, other: &Self) -> bool {
+        let (own, other) = (&self.song, &other.song);
+        own.file == other.file && own.track.timeline().rows() == other.track.timeline().rows()
+    }
+
     pub fn of(song: LoadedSong) -> Self {
         let (about, timeline) = (song.track.about(), song.track.timeline());
         let channel = |index: usize| Channel {

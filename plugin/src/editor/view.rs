@@ -130,9 +130,14 @@ impl View {
         if let Some((_, task)) = &mut self.latest
             && let Some(answer) = task.as_ref().and_then(Task::poll)
         {
-            (self.survey, *task) = (answer.ok(), None);
-            (self.cursor.seconds, self.cursor.browsing) = (0.0, false);
-            (self.overview, self.tracks, self.notices) = Default::default();
+            let old = std::mem::replace(&mut self.survey, answer.ok());
+            *task = None;
+            self.overview = Overview::default();
+            // A correction to a song must not lose the place that it was made at.
+            if old.zip(self.survey.as_ref()).is_none_or(|(old, new)| !old.has_rows_of(new)) {
+                (self.cursor.seconds, self.cursor.browsing) = (0.0, false);
+                (self.tracks, self.notices) = Default::default();
+            }
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Drives the editor by mouse, with no display.
 
+mod beat_map;
 mod cells;
 mod controls;
 mod faults;

@@ -15,6 +15,13 @@ pub fn module(title: &str) -> SongFile {
     SongFile::new(format!("{title}.mod"), draft.to_bytes())
 }
 
+/// Six rows, and then a pattern with a note on each beat.
+pub fn with_pickup() -> SongFile {
+    let pickup = ["C-2 01", "", "D-2 01", "", "", "... .. D00"];
+    let draft = draft("Pickup", "M.K.").pattern(pickup).pattern(["C-2 01", "", "", ""].repeat(16));
+    SongFile::new("pickup.mod", draft.to_bytes())
+}
+
 pub fn wide_module(channels: usize) -> SongFile {
     let row = vec!["C-2 01 A04"; channels].join("|");
     SongFile::new("wide.mod", draft("Wide", &format!("{channels}CH")).pattern([row]).to_bytes())

@@ -1,5 +1,6 @@
 //! The built plugin in hosts. It is a debug build, which aborts if `process` allocates or frees.
 
+mod beat_map;
 mod buses;
 mod clap;
 mod controls;

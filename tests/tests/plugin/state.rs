@@ -100,7 +100,7 @@ fn a_damaged_or_newer_song_is_kept_for_the_next_save_while_the_old_one_plays_on(
     let song = good["fields"]["song"].as_str().unwrap();
     let unreadable = [
         song[..song.len() / 2].to_string(),
-        song.replace("\"version\":1", "\"version\":999"),
+        song.replace("\"version\":2", "\"version\":999"),
         r#"{"version":1,"name":"short.mod","bytes":"AAAA"}"#.into(),
     ];
     for text in unreadable {

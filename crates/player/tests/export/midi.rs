@@ -3,7 +3,7 @@ use rowlock_formats::SongFile;
 use rowlock_formats::protracker::Draft;
 use rowlock_player::bounce::{Options, Split};
 use rowlock_player::export::{Format, export};
-use rowlock_player::settings::Settings;
+use rowlock_player::settings::{Settings, SyncMode};
 use rowlock_player::{LoadOptions, Track, replay};
 
 use crate::songs::{draft, load};
@@ -24,6 +24,8 @@ struct Heard {
     /// Beats, and the seconds in each from there on.
     tempos: Vec<(f64, f64)>,
     markers: Vec<(f64, String)>,
+    /// Beats, and the signature from there on.
+    signatures: Vec<(f64, String)>,
 }
 
 impl Heard {
@@ -49,6 +51,9 @@ impl Heard {
                                 heard.tempos.push((beat, t.as_int() as f64 / 1e6))
                             }
                             MetaMessage::Marker(bytes) => heard.markers.push((beat, text(bytes))),
+                            MetaMessage::TimeSignature(notes, value, ..) => {
+                                heard.signatures.push((beat, format!("{notes}/{}", 1 << value)))
+                            }
                             MetaMessage::TrackName(bytes) => name = text(bytes),
                             _ => {}
                         }
@@ -131,11 +136,13 @@ fn onsets_keep_time_and_rows_keep_the_grid_through_delays_loops_and_tempo_change
         "C-3 01 B00",
     ];
     let (file, track) = load(&draft().pattern(rows));
-    let heard = assert_in_time(&file, &track, 40);
+    assert_in_time(&file, &track, 40);
+    let mut fixed = Options { loops: 40, ..Options::default() };
+    fixed.settings.sync.rows_per_beat = Some(4);
+    let heard = Heard::of(&file, &fixed);
     let rows: Vec<f64> = heard.tracks[1].1.iter().map(|note| note.beat).collect();
-    let row = f64::from(track.pulse().unwrap().rows_per_beat).recip();
     assert_eq!(rows.len(), 40 * 14);
-    assert!(rows.iter().all(|beat| ((beat / row).round() * row - beat).abs() < 1e-9));
+    assert!(rows.iter().all(|beat| (4.0 * beat).fract() == 0.0));
     assert_eq!(heard.markers.len(), 40);
 }
 
@@ -166,6 +173,47 @@ fn a_given_tempo_is_the_only_one_and_orders_get_markers() {
     assert_eq!(heard.markers, [(0.0, "Order 0".into()), (1.0, "Order 1".into())]);
     let beats: Vec<f64> = heard.tracks[1].1.iter().map(|note| note.beat).collect();
     assert_eq!(beats, [0.0, 1.0 / 6.0, 1.0]);
+}
+
+/// Patterns of these many rows, with a note on each beat and a lower one on each bar.
+fn metrical(lengths: &[usize], beats_per_bar: usize) -> Draft {
+    lengths.iter().fold(draft(), |draft, &rows| {
+        draft.pattern((0..rows).map(|row| {
+            let note = match row {
+                _ if row % (4 * beats_per_bar) == 0 => "C-1 03",
+                _ if row % 4 == 0 => "C-2 01",
+                _ => "... ..",
+            };
+            format!("{note} {}", if row + 1 == rows { "D00" } else { "..." })
+        }))
+    })
+}
+
+#[test]
+fn time_signatures_put_each_pattern_on_a_bar_line() {
+    let signatures = |lengths: &[usize], beats_per_bar, mode| {
+        let mut options = Options::default();
+        options.settings.sync.mode = mode;
+        let heard = Heard::module(&metrical(lengths, beats_per_bar), &options).signatures;
+        heard.iter().map(|(beat, name)| format!("{name} at {beat}")).collect::<Vec<_>>().join(", ")
+    };
+    for mode in [SyncMode::Original, SyncMode::Scaled, SyncMode::Grid] {
+        assert_eq!(signatures(&[48, 48], 3, mode), "3/4 at 0");
+        assert_eq!(signatures(&[64, 8, 64], 4, mode), "4/4 at 0, 2/4 at 16, 4/4 at 18");
+    }
+    assert_eq!(signatures(&[6, 64], 4, SyncMode::Original), "3/8 at 0, 4/4 at 1.5");
+    assert_eq!(signatures(&[6, 64], 4, SyncMode::Scaled), "4/4 at 0");
+    assert_eq!(signatures(&[6, 64, 63, 64], 4, SyncMode::Grid), "4/4 at 0");
+    assert_eq!(
+        signatures(&[64, 63, 64], 4, SyncMode::Original),
+        "4/4 at 0, 15/16 at 28, 4/4 at 31.75"
+    );
+}
+
+#[test]
+fn a_song_with_a_pickup_and_odd_breaks_keeps_its_own_time() {
+    let (file, track) = load(&metrical(&[5, 64, 33, 22, 64, 38], 4));
+    assert_in_time(&file, &track, 3);
 }
 
 #[test]

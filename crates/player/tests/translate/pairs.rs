@@ -81,6 +81,11 @@ fn a_seek_sounds_as_if_the_song_had_played_up_to_it() {
                 let at = random.usize(..frames(5.5));
                 let sought = play(&track, &settings, at..at + frames(0.3)).swap_remove(0);
                 let (sought, played) = (&sought[320..], &through[at + 320..at + frames(0.3)]);
+                // Grid can hold a song's last row, which is silent, up to the bar line.
+                if [sought, played].iter().all(|sound| sound.iter().all(|frame| *frame == [0.0; 2]))
+                {
+                    continue;
+                }
                 let error: Vec<Frame> =
                     sought.iter().zip(played).map(|(a, b)| [a[0] - b[0], a[1] - b[1]]).collect();
                 let place = format!("{} on {chip:?} in {mode:?} at {at}", file.name);

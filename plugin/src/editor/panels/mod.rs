@@ -1,5 +1,6 @@
 //! What surrounds the channels.
 
+mod beat_map;
 pub mod instruments;
 mod keyboard;
 pub mod notices;

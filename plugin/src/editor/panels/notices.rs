@@ -2,17 +2,23 @@
 
 use egui::{Color32, Label, Rect, RichText, Sense, Ui, vec2};
 use rowlock_formats::text;
+use rowlock_player::settings::SyncMode;
 
-use crate::editor::layout::{cut_top, row};
+use super::beat_map;
+use crate::editor::layout::{cut_top, row, row_from_right};
 use crate::editor::scene::Scene;
 use crate::editor::theme;
 use crate::editor::widgets::{self, Icon};
 
+const HEIGHT: f32 = 28.0;
 const FAULT: &str = "A fault in Rowlock has silenced this song. Open a song to go on.";
+const FIXED_GRID: &str =
+    "This song is on a fixed grid. The beat map also follows pickups and breaks.";
 
 #[derive(Default)]
 pub struct Notices {
     warnings_read: bool,
+    map_declined: bool,
 }
 
 impl Notices {
@@ -32,12 +38,29 @@ impl Notices {
             let text = format!("Warning: {}", warnings.join("; "));
             self.warnings_read = notice(ui, rest, &text, theme::WARNING, Some("Dismiss warning"));
         }
+        let is_on_grid =
+            scene.track.pulse().is_some() && scene.settings.sync.mode == SyncMode::Grid;
+        if is_on_grid && scene.survey.song.options.beat.fixed_grid && !self.map_declined {
+            self.offer_map(ui, rest, scene);
+        }
+    }
+
+    fn offer_map(&mut self, ui: &mut Ui, rest: &mut Rect, scene: &Scene) {
+        const BUTTON: &str = "Use the beat map";
+        let line = rest.with_max_y(rest.top() + HEIGHT - 2.0).with_max_x(rest.right() - 30.0);
+        let room = widgets::width(FIXED_GRID, &theme::BODY) + widgets::width(BUTTON, &theme::BODY);
+        let text = if line.width() >= room + 50.0 { FIXED_GRID } else { "Fixed grid" };
+        self.map_declined = notice(ui, rest, text, theme::ACCENT, Some("Keep the fixed grid"));
+        if widgets::button(&mut row_from_right(ui, "offer", line), BUTTON, beat_map::MAP).clicked()
+        {
+            beat_map::switch_to_map(scene);
+        }
     }
 }
 
 /// Says whether it was dismissed. Text that is cut short is whole in its tooltip.
 fn notice(ui: &mut Ui, rest: &mut Rect, text: &str, colour: Color32, close: Option<&str>) -> bool {
-    let rect = cut_top(rest, 28.0).with_max_y(rest.top() - 2.0);
+    let rect = cut_top(rest, HEIGHT).with_max_y(rest.top() - 2.0);
     ui.painter().rect_filled(rect, 0.0, colour.gamma_multiply(0.12));
     ui.painter().rect_filled(rect.with_max_x(rect.left() + 3.0), 0.0, colour);
     let line = &mut row(ui, close.unwrap_or("fault"), rect.with_max_x(rect.right() - 26.0));

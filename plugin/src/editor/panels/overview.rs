@@ -63,9 +63,19 @@ impl Overview {
             response.clone().on_hover_ui_at_pointer(|ui| {
                 let verb = if scene.monitor.is_host_playing() { "look at" } else { "play from" };
                 ui.label(format!("Click to {verb} {}", clock(seconds)));
+                explain_order(ui, scene, seconds);
             });
         }
         widgets::describe(response, "Song overview", "");
+    }
+}
+
+/// Where the beat map puts the order that plays at a time, and why.
+fn explain_order(ui: &mut Ui, scene: &Scene, seconds: f64) {
+    let Some((map, order)) = scene.beat_map().zip(scene.mapped_order(seconds)) else { return };
+    ui.weak(format!("Order {:02}: {}", order.order, map.describe(order)));
+    for fit in &order.fits {
+        ui.colored_label(theme::WARNING, format!("Fitted: {fit}"));
     }
 }
 
@@ -81,10 +91,8 @@ impl Chart<'_> {
         let share = ((x - self.across.min) / self.across.span()).clamp(0.0, 0.9999);
         let seconds = f64::from(share) * timeline.duration();
         let mut starts = self.scene.survey.orders.iter().map(|(_, time)| time.start);
-        let beat = (0..=timeline.row_at(seconds))
-            .rev()
-            .take(32)
-            .find(|&row| self.scene.bars.accents(row).0);
+        let beat =
+            (0..=timeline.row_at(seconds)).rev().take(32).find(|&row| self.scene.accents(row).0);
         let beat = beat.and_then(|row| timeline.row(row)).map_or(seconds, |row| row.start.max(0.0));
         starts.find(|&start| (self.x(start) - x).abs() < 4.0).unwrap_or(beat)
     }
@@ -100,6 +108,15 @@ impl Chart<'_> {
             };
             let x = self.x(time.start)..=self.x(time.end);
             cells.add_colored_rect(Rect::from_x_y_ranges(x, rect.y_range().shrink(1.0)), fill);
+        }
+        let fitted = self.scene.beat_map().into_iter().flat_map(|map| map.orders());
+        for order in fitted.filter(|order| !order.fits.is_empty()) {
+            let start = self.scene.timeline.rows()[order.row].start;
+            let time = orders.iter().map(|(_, time)| time).find(|time| time.end > start + 1e-9);
+            let (left, right) = (self.x(start), self.x(time.map_or(start, |time| time.end)));
+            let (x, y) =
+                (left..=(right - 1.0).max(left + 2.0), rect.bottom() - 2.0..=rect.bottom());
+            cells.add_colored_rect(Rect::from_x_y_ranges(x, y), theme::WARNING);
         }
         self.painter.add(cells);
         // Where orders are narrower than their numbers, every second, fourth or eighth has one.
@@ -136,8 +153,8 @@ impl Chart<'_> {
     }
 
     fn bars(&self, rect: Rect) {
-        let (bars, duration) = (&self.scene.bars, self.scene.timeline.duration());
-        let start = |bar: u32| bars.seconds_at(f64::from(bar) * bars.beats_per_bar);
+        let (scene, duration) = (self.scene, self.scene.timeline.duration());
+        let start = |bar: u32| scene.layout.seconds_at(f64::from(bar) * scene.beats_per_bar);
         let labels = (f64::from(rect.width()) / LABEL_ROOM).max(1.0) as u32;
         let step = (0..20).map(|power| 1 << power).find(|step| start(step * labels) >= duration);
         let Some(step) = step else { return };
@@ -159,8 +176,9 @@ impl Chart<'_> {
     fn range(&self, body: Rect, ruler: Rect) {
         let (scene, sync, end) =
             (self.scene, &self.scene.settings.sync, self.scene.timeline.duration());
-        let from = scene.bars.seconds_at(0.0).max(0.0);
-        let to = scene.bars.end.unwrap_or(end);
+        let (first_row, last_order_end) = sync.chosen_rows(scene.timeline);
+        let from = if first_row > 0 { scene.timeline.rows()[first_row].start } else { 0.0 };
+        let to = last_order_end.unwrap_or(end);
         let span = |from, to, y: Rangef| Rect::from_x_y_ranges(self.x(from)..=self.x(to), y);
         for (from, to) in [(0.0, from), (to, end)].into_iter().filter(|(from, to)| from < to) {
             self.painter.rect_filled(span(from, to, body.y_range()), 0.0, theme::BACKDROP);
@@ -180,9 +198,9 @@ impl Chart<'_> {
             }
         }
         if let Some(beats) = scene.monitor.host_loop() {
-            let before = f64::from(sync.bars_before) * scene.bars.beats_per_bar;
+            let before = f64::from(sync.bars_before) * scene.beats_per_bar;
             let [from, to] =
-                [beats.start, beats.end].map(|beat| scene.bars.seconds_at(beat - before));
+                [beats.start, beats.end].map(|beat| scene.layout.seconds_at(beat - before));
             self.painter.rect_filled(
                 span(from, to, ruler.y_range()),
                 2.0,

@@ -31,7 +31,11 @@ pub fn show(ui: &mut Ui, scene: &Scene) {
         });
         let tip = "A song in orders that the others never reach";
         if let Some(order) = pick(ui, "Sub-song", tip, 2, about.first_order, songs) {
-            scene.reload(|options| options.reading.first_order = Some(order));
+            scene.reload(|options| {
+                options.reading.first_order = Some(order);
+                // These name places in the old sub-song.
+                (options.beat.downbeat, options.beat.order_beats) = Default::default();
+            });
         }
     }
     if let Some(used) = about.rules {

@@ -15,9 +15,10 @@ const MODEL: &str = "The Amiga whose output filters are heard. Clean has none.";
 const LED: &str = "The Amiga's switchable low-pass filter.";
 const VIDEO: &str = "The Amiga's clock. NTSC is 16 cents sharper.";
 const SEPARATION: &str = "At 100 % the channels are hard left and right, as on the Amiga.";
-const SYNC: &str = "Grid puts each beat's rows on one host beat. Scaled keeps the song's tempo \
+const SYNC: &str = "Grid puts the song's beats on the host's. Scaled keeps the song's tempo \
                     changes. Original ignores the host's tempo.";
-const ROWS: &str = "How many rows make one beat.";
+const ROWS: &str =
+    "Auto follows the song. A number gives a fixed grid with that many rows to a beat.";
 const PITCH: &str = "Pitch rises and falls with the host's tempo, like a tape.";
 const START: &str = "The host's bar on which the song starts.";
 const FIRST: &str = "The order that the song starts with.";
@@ -59,7 +60,7 @@ pub fn strip(ui: &mut Ui, scene: &Scene) {
 }
 
 /// A second popup would close the one that this is in, so nothing here opens a menu.
-pub fn all(ui: &mut Ui, scene: &Scene) {
+pub fn all(ui: &mut Ui, scene: &Scene, seconds: f64) {
     let (host, controls) = (scene.host, scene.controls);
     Grid::new("settings").num_columns(2).spacing([14.0, 5.0]).show(ui, |ui| {
         heading(ui, "Sound");
@@ -89,6 +90,7 @@ pub fn all(ui: &mut Ui, scene: &Scene) {
                     param::switch(response, host, pitch, PITCH);
                 });
             });
+            super::beat_map::show(ui, scene, seconds);
         }
 
         heading(ui, "Arrangement");

@@ -73,10 +73,18 @@ fn readings(scene: &Scene, seconds: f64) -> Vec<(&'static str, String)> {
         readings.push(("SPEED", format!("{ticks:<2}")));
     }
     readings.push(match scene.track.pulse().map(|_| sync.mode) {
-        Some(SyncMode::Grid) => ("GRID", format!("{} rows/beat", scene.bars.rows_per_beat)),
+        Some(SyncMode::Grid) => ("GRID", grid(scene)),
         Some(SyncMode::Scaled) => ("SYNC", "scaled".into()),
         _ => ("SYNC", "own time".into()),
     });
     readings.push(("CHIP", scene.chip().name().into()));
     readings
+}
+
+fn grid(scene: &Scene) -> String {
+    let found = scene.track.pulse().map(|pulse| pulse.rows_per_beat);
+    match scene.beat_map() {
+        Some(map) => format!("beat map in {}/4", map.beats_per_bar()),
+        None => format!("{} rows/beat", scene.settings.sync.rows_per_beat.or(found).unwrap_or(4)),
+    }
 }

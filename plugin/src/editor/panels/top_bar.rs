@@ -18,7 +18,7 @@ pub fn show(ui: &mut Ui, rect: Rect, scene: &Scene, cursor: &mut Cursor) -> Opti
     let more = Icon::Menu.button(right, "More", "Reloading, saving a copy, and the view");
     panel(&more, |ui| menu(ui, scene, &mut asked));
     let button = widgets::button(right, "Settings", "Sound, sync, arrangement and outputs");
-    panel(&button, |ui| settings::all(ui, scene));
+    panel(&button, |ui| settings::all(ui, scene, cursor.seconds));
     if rect.width() >= 480.0 {
         if widgets::button(right, "Export", "Write the mix, stems, a MIDI file or a chip log")
             .clicked()

@@ -1,6 +1,7 @@
 //! The channels, side by side: each one's mixer strip above its part of the pattern.
 
 mod columns;
+mod downbeat;
 mod header;
 mod lettering;
 mod pattern;

@@ -11,7 +11,7 @@ use rowlock_player::timeline::Place;
 
 use super::columns::{self, Columns, Lane};
 use super::lettering::Lettering;
-use super::roll;
+use super::{downbeat, roll};
 use crate::editor::scene::{Cursor, Scene, clock};
 use crate::editor::survey::loudness;
 use crate::editor::theme;
@@ -51,6 +51,8 @@ pub fn show(ui: &Ui, response: Response, columns: &Columns, scene: &Scene, curso
     bands(&painter, &lines, playing, columns, scene);
     roll::paint(&painter.with_clip_rect(view), &lines, playing, columns, scene);
     numbers(&painter, &lines, current, columns, scene);
+    let number = |line: &Line| Rect::from_x_y_ranges(rect.left()..=view.left(), line.y);
+    lines.iter().for_each(|line| downbeat::mark(&painter, number(line), line.count, scene));
     let sheet = columns::sheet(scene);
     if let Some(sheet) = sheet {
         cells(&painter.with_clip_rect(view), sheet, &lines, current, columns, scene);
@@ -67,6 +69,11 @@ pub fn show(ui: &Ui, response: Response, columns: &Columns, scene: &Scene, curso
     });
     let Some(pointer) = response.hover_pos() else { return };
     let Some(line) = lines.iter().find(|line| line.y.contains(pointer.y)) else { return };
+    if let Some(place) =
+        line.place.filter(|_| pointer.x < view.left() && scene.beat_map().is_some())
+    {
+        return downbeat::offer(&painter, response, number(line), place, scene);
+    }
     if response.double_clicked() {
         cursor.go_to(scene, line.time.start.max(0.0));
     }
@@ -107,7 +114,7 @@ impl Line {
     /// Whether it starts a beat and a bar. Without rows, seconds stand in for beats.
     fn accents(&self, scene: &Scene) -> (bool, bool) {
         match self.place {
-            Some(_) => scene.bars.accents(self.count),
+            Some(_) => scene.accents(self.count),
             None => (self.time.start.fract() == 0.0, false),
         }
     }

@@ -154,7 +154,7 @@ impl FittedPass {
         }
     }
 
-    /// The last row that starts a note, looking back a beat at most, and the beats from there on.
+    /// The last row that starts a note, looking back two beats at most, and the beats from there on.
     fn since_last_note(&self, rows: Range<usize>) -> (usize, f64) {
         self.look_back(rows, |row, beats| self.pass.has_note(row) || beats > 2.0)
     }
@@ -171,7 +171,11 @@ impl FittedPass {
 
     /// Takes `excess` beats out of the last note if it can spare them, or else out of the last beat.
     fn squeeze(&mut self, rows: Range<usize>, excess: f64) {
-        let last_beat = self.look_back(rows.clone(), |_, beats| beats > 1.0 + excess - SAME_BEAT);
+        // The squeeze starts on a beat if it can, so that this beat stays in its place.
+        let whole = self.beats(rows.clone());
+        let last_beat = self.look_back(rows.clone(), |_, beats| {
+            beats > 2.0 * excess - SAME_BEAT && (is_whole(whole - beats) || beats > 2.0 + excess)
+        });
         let last_note = self.since_last_note(rows.clone());
         let has_room = excess <= MOST_SQUEEZED * last_note.1 && last_note.0 > last_beat.0;
         let (first, beats) = if has_room { last_note } else { last_beat };

@@ -10,6 +10,8 @@ use crate::timeline::{Pulse, StatedMetre};
 
 /// Shorter runs of one row length are not steady enough to give the song its tempo.
 const STEADY_ROWS: usize = 4;
+/// A row counts for no more seconds than this towards the main speed, or a slow fade would win.
+const LONGEST_ROW: f64 = 0.2;
 /// Notes must return this much more after an odd bar than after a bar of four.
 const CLEAR: f64 = 1.1;
 
@@ -55,7 +57,13 @@ impl Metre {
             rows *= 2;
         }
         if bpm(rows) < SLOWEST && uses_rows_between(2) {
-            rows /= 2;
+            // Six slow rows are two beats of three rows, or a bar of 3/4.
+            let accents = rhythm.accents(6);
+            rows = if is_compound && accents[2] + accents[4] > 2.0 * accents[3] {
+                2
+            } else {
+                rows / 2
+            };
         }
         let beats_per_bar = beats_per_bar(&rhythm, &main, rows);
         Self { row_seconds, rows_per_beat: rows as f64, beats_per_bar, is_compound }
@@ -95,14 +103,16 @@ pub fn commonest_length<'a>(
     pass: &Pass,
     runs: impl Iterator<Item = &'a Range<usize>>,
 ) -> Option<f64> {
-    let mut lengths = BTreeMap::<u64, (f64, usize)>::new();
+    let mut lengths = BTreeMap::<u64, (f64, f64)>::new();
     for run in runs {
         let row = pass.rows[run.start].seconds;
+        // The offset keeps round lengths clear of the edge between two microseconds.
         let (seconds, rows) = lengths.entry((row * 1e6 + 0.123).round() as u64).or_default();
-        (*seconds, *rows) = (*seconds + row * run.len() as f64, *rows + run.len());
+        (*seconds, *rows) = (*seconds + row * run.len() as f64, *rows + run.len() as f64);
     }
-    let (seconds, rows) = lengths.into_values().max_by(|a, b| a.0.total_cmp(&b.0))?;
-    Some(seconds / rows as f64)
+    let weight = |(seconds, rows): &(f64, f64)| seconds.min(rows * LONGEST_ROW);
+    let (seconds, rows) = lengths.into_values().max_by(|a, b| weight(a).total_cmp(&weight(b)))?;
+    Some(seconds / rows)
 }
 
 /// Four, unless most patterns are whole bars of three, five or seven, and the notes agree.
@@ -122,5 +132,31 @@ fn beats_per_bar(rhythm: &Rhythm, spans: &[Range<usize>], rows_per_beat: usize) 
     match odd.max_by(|a, b| a.1.total_cmp(&b.1)) {
         Some((beats, odd)) if odd > CLEAR * returns(4) => beats,
         _ => 4,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::timeline::{BeatOptions, Ending, Place, Recorder, Voice};
+
+    #[test]
+    fn a_files_own_beat_and_bar_stand_in_for_the_guess() {
+        // Seven rows lead into two patterns of 60, with a note on every fifth row.
+        let play = |(): &mut (), recorder: &mut Recorder| {
+            for (order, rows) in [(0, 7), (1, 60), (2, 60)] {
+                for row in 0..rows {
+                    recorder.row(Place { order, row });
+                    recorder.tick(0.1, [Voice::new(60.0, [1.0; 2], 1, row % 5 == 0)])?;
+                }
+            }
+            Ok(Ending::Stops)
+        };
+        let mut song = Recorder::record(1, (), play).unwrap();
+        song.state_metre(StatedMetre { rows_per_beat: 5, rows_per_bar: 15 });
+        let pulse = song.map_beats(&BeatOptions::default()).unwrap();
+        let map = song.beat_map().unwrap();
+        assert_eq!((pulse.rows_per_beat, pulse.bpm(None), map.beats_per_bar()), (5, 120.0, 3));
+        assert_eq!([1, 2].map(|order| map.orders()[order].beat), [3.0, 15.0]);
     }
 }

@@ -43,7 +43,12 @@ pub fn starts(pass: &Pass, lengths: &[RowLength], metre: Metre) -> Vec<usize> {
 }
 
 fn has_clear_accents(pass: &Pass, visit: Range<usize>, metre: Metre) -> bool {
-    let group = if metre.is_compound { 6 } else { 4 };
+    let group = match metre.rows_per_beat as usize {
+        _ if metre.is_compound => 6,
+        // A file can state any number, such as five.
+        rows if !rows.is_power_of_two() => rows,
+        _ => 4,
+    };
     let notes = visit.clone().filter(|&row| pass.has_note(row)).count();
     let rows = visit.len().min(2 * CLEAR_ROWS) / group * group;
     let accents = Rhythm::new(pass, Some(visit.start..visit.start + rows)).accents(group);

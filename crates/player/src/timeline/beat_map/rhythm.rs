@@ -71,10 +71,10 @@ impl<'a> Rhythm<'a> {
                 Grouping::Unclear
             };
         }
-        // A composer who writes in twelves nearly always cuts the patterns to fit.
+        // A composer who writes in twelves nearly always cuts the patterns to fit, give or take a row.
         let rows =
             |spans: &mut dyn Iterator<Item = &Range<usize>>| spans.map(Range::len).sum::<usize>();
-        let cut_to_fit = rows(&mut self.spans.iter().filter(|span| span.len() % 12 == 0));
+        let cut_to_fit = rows(&mut self.spans.iter().filter(|span| (span.len() + 1) % 12 <= 2));
         let is_cut_to_fit = 2 * cut_to_fit > rows(&mut self.spans.iter());
         if !is_cut_to_fit && twelves < CLEAR * duple {
             return Grouping::Unclear;
