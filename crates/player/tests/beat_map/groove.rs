@@ -106,7 +106,8 @@ impl Song {
     }
 
     pub fn order_starts(&self) -> Vec<f64> {
-        self.0.timeline().beat_map().unwrap().orders().iter().map(|order| order.beat).collect()
+        let orders = self.0.timeline().beat_map().unwrap().orders();
+        orders.iter().map(|order| (1e3 * order.beat).round() / 1e3).collect()
     }
 
     pub fn fits(&self, order: usize) -> &[Fit] {
