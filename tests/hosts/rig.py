@@ -25,7 +25,7 @@ def click_module(folder, channels=4, speeds=(6,)):
 
 
 def uneven_module(folder):
-    """A click on every beat, through a pickup, a break after 22 rows and a pattern in double time."""
+    """A click on every beat, through a pickup, a break at row 22 and a double-time pattern."""
     header = bytes(42) + struct.pack(">HBBHH", 2, 0, 64, 0, 1)
     patterns = b""
     for rows, first_click, speed in (6, 2, 6), (64, 0, 6), (22, 0, 6), (64, 0, 3), (64, 0, 6):
