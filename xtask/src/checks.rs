@@ -23,6 +23,7 @@ pub fn lint() -> Result<()> {
     for tool in [&["ruff", "check"][..], &["ruff", "format", "--check"], &["mypy"]] {
         run(Command::new(&python).arg("-m").args(tool))?;
     }
+    run(Command::new(&python).arg("scripts/check_imports.py"))?;
     crate::licences::of_shipped_crates().map(drop)
 }
 
