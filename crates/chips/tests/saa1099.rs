@@ -1,7 +1,7 @@
 use rowlock_chips::saa1099::registers::*;
 use rowlock_chips::saa1099::{CHANNELS, Saa1099, Source};
 
-/// A chip that has been set up under sync, and let go.
+/// Sets a chip up while its sync bit is set, and then clears that bit.
 fn chip(writes: &[(u8, u8)]) -> Saa1099 {
     let mut chip = Saa1099::default();
     for &(register, value) in [(CONTROL, 2)].iter().chain(writes).chain(&[(CONTROL, 1)]) {

@@ -1,6 +1,6 @@
 use crate::protracker::{Rules, Timing};
 
-/// What a song says of itself. All text has been through [`crate::text::printable`].
+/// A song's metadata. All text has been through [`crate::text::printable`].
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct About {
     /// The family of formats, such as `MOD`.

@@ -6,7 +6,7 @@ use std::io;
 use crate::unpack::{Entry, inner_name};
 use crate::{Archive, LoadError, Song, SongFile, x16};
 
-/// A message names this many songs.
+/// A message lists at most this many songs by name.
 const NAMED_SONGS: usize = 8;
 
 pub(crate) fn open(entries: Vec<Entry>, choice: Option<&str>) -> Result<Song, LoadError> {
@@ -63,7 +63,7 @@ pub(crate) fn open(entries: Vec<Entry>, choice: Option<&str>) -> Result<Song, Lo
 
 struct Contents<'a> {
     files: &'a [(String, SongFile)],
-    /// By path in lower case: many archives come from systems that ignore case.
+    /// The files' indices by lower-case path, as many archives come from systems that ignore case.
     index: HashMap<String, Vec<usize>>,
 }
 
@@ -76,7 +76,7 @@ impl<'a> Contents<'a> {
         Self { files, index }
     }
 
-    /// The file that the one at `from` refers to by `parts`.
+    /// Returns the index of the file at `parts`, relative to the file with index `from`.
     fn resolve(&self, from: usize, parts: &[&str]) -> io::Result<usize> {
         let own = &self.files[from].0;
         let path = format!("{}{}", &own[..own.len() - file_name(own).len()], parts.join("/"));
@@ -85,11 +85,11 @@ impl<'a> Contents<'a> {
         Ok(*alike.iter().find(|&&number| self.files[number].0 == path).unwrap_or(&alike[0]))
     }
 
-    /// Every file but those that are part of a song file, as its patterns can be.
+    /// Returns the files that could be songs, which excludes the attachments of song files.
     fn candidates(&self) -> impl Iterator<Item = usize> + use<> {
         let mut parts = BTreeSet::new();
         for (from, (_, file)) in self.files.iter().enumerate() {
-            // What is wrong with a song file shows when it is chosen.
+            // Errors are ignored here, and reported if the song file is chosen.
             let _ = x16::read_attachments(file, |path, _| {
                 parts.extend(self.resolve(from, path).ok().filter(|&part| part != from));
                 Ok(Vec::new())

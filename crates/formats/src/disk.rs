@@ -1,4 +1,4 @@
-//! Reads from the file system, where a path can lead to anything.
+//! Reads from the file system, where a path can name a folder, device, pipe or link.
 
 use std::fs::{self, File};
 use std::io::{self, Read};
@@ -41,7 +41,7 @@ pub fn read_inside(folder: &Path, parts: &[&str], most: usize) -> io::Result<Vec
     read_at_most(&path, most)
 }
 
-/// A song from Windows or macOS can spell a name in another case than its file has.
+/// Finds a file in any case, because songs from Windows or macOS may spell its name differently.
 fn in_any_case(folder: &Path, name: &str) -> PathBuf {
     let exact = folder.join(name);
     if exact.exists() {
@@ -59,20 +59,20 @@ fn read_at_most(path: &Path, most: usize) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// A plain open would wait for ever for a writer to come.
+/// Reads a pipe without blocking, because a plain open would wait for ever if it has no writer.
 #[cfg(unix)]
 fn read_pipe(path: &Path, most: usize) -> io::Result<Vec<u8>> {
     use std::os::unix::fs::OpenOptionsExt;
     use std::time::{Duration, Instant};
 
-    /// A shell can start the reader ahead of the writer.
+    /// A shell can start the reader before the writer, so the reader waits this long for one.
     const PATIENCE: Duration = Duration::from_millis(500);
 
     let pipe = File::options().read(true).custom_flags(libc::O_NONBLOCK).open(path)?;
     let (mut pipe, mut bytes, opened) = (pipe.take(most as u64), Vec::new(), Instant::now());
     loop {
         match pipe.read_to_end(&mut bytes) {
-            // There is a writer, and it has more to come.
+            // The pipe has a writer that has not finished.
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
             Err(error) => return Err(error),
             Ok(_) if !bytes.is_empty() => return Ok(bytes),

@@ -9,7 +9,7 @@ pub enum LoadError {
     Malformed { format: &'static str, offset: usize, cause: String },
     #[error("bad {format} at line {line}, column {column}: {cause}")]
     Syntax { format: &'static str, line: usize, column: usize, cause: String },
-    /// A sound file that needs something Rowlock lacks.
+    /// A valid file that needs a feature that Rowlock lacks.
     #[error("{0}")]
     Unsupported(String),
     #[error("{what} is over the limit of {limit}")]
@@ -24,8 +24,8 @@ pub enum LoadError {
 }
 
 impl LoadError {
-    /// Whether the file is no song at all, such as a readme or a recording. A search of a folder
-    /// passes over those, and reports the rest.
+    /// Whether the file is not a song at all, such as a readme or a recording. A folder search
+    /// skips those, and reports other errors.
     pub fn is_no_song(&self) -> bool {
         matches!(self, Self::Unrecognised(_) | Self::Foreign { advice: foreign::NO_PATTERNS, .. })
     }
@@ -34,7 +34,7 @@ impl LoadError {
         Self::Malformed { format, offset, cause: text::printable(&cause.to_string()) }
     }
 
-    /// A text in an Asian code page can break the syntax, as a character can end in a backslash.
+    /// Adds an encoding warning to a syntax error: in Asian code pages, a character can end in `\`.
     pub(crate) fn noting_encoding(mut self, text: &[u8]) -> Self {
         if let (Self::Syntax { cause, .. }, Some(guess)) = (&mut self, text::guess_warning(text)) {
             *cause = format!("{cause} ({guess})");
@@ -42,7 +42,7 @@ impl LoadError {
         self
     }
 
-    /// `limit` is in bytes, and is whole mebibytes.
+    /// `limit` is in bytes, and must be a whole number of mebibytes.
     pub(crate) fn too_large(what: &'static str, limit: usize) -> Self {
         Self::OverLimit { what, limit: format!("{} MiB", limit >> 20) }
     }

@@ -6,7 +6,7 @@ use crate::{LoadError, disk, x16};
 
 /// The largest file that is read, before or after unpacking.
 pub const MAX_FILE_BYTES: usize = 64 << 20;
-/// The endings of files that go with a song, and can be named after it, as `mod.name.txt` is.
+/// The extensions of files that accompany a song and can share its name, as in `mod.name.txt`.
 const COMPANIONS: [&str; 12] =
     ["as", "diz", "doc", "gif", "iff", "info", "jpg", "nfo", "nt", "png", "readme", "txt"];
 
@@ -43,7 +43,7 @@ impl SongFile {
         Ok(file)
     }
 
-    /// The file that was packed into this one.
+    /// Returns the file that was packed into this one, given its unpacked `bytes`.
     pub(crate) fn unpacked(&self, bytes: Vec<u8>) -> Self {
         let name = unpack::inner_name(&self.name).into();
         Self { name, bytes, attachments: self.attachments.clone() }
@@ -74,7 +74,7 @@ pub(crate) fn is_padding(bytes: &[u8]) -> bool {
     bytes.iter().all(|byte| PADDING.contains(byte))
 }
 
-/// This also takes what only looks like padding, so a format may need some of it back.
+/// Strips trailing padding. Real data can look the same, so a format may need some of it back.
 pub(crate) fn without_padding(bytes: &[u8]) -> &[u8] {
     &bytes[..bytes.iter().rposition(|byte| !PADDING.contains(byte)).map_or(0, |last| last + 1)]
 }

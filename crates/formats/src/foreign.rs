@@ -13,7 +13,7 @@ const UNCRUNCH: &str = "unpack it first, with a tool such as ancient";
 const OTHER_CHIP: &str = "it is for a sound chip that Rowlock lacks";
 pub(crate) const NO_PATTERNS: &str = "put it on a track of your DAW instead";
 
-/// A name, and the bytes at an offset that mark it.
+/// A format's name, and the offset and bytes of its signature.
 type Mark = (&'static str, usize, &'static [u8]);
 
 const KNOWN: [(&str, &[Mark]); 6] = [

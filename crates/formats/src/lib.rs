@@ -33,7 +33,7 @@ pub enum Song {
     X16(x16::Song),
 }
 
-/// A format's reader. It gives `None` for a file of another format, and an error for a damaged
+/// A format's reader. It returns `None` for a file of another format, and an error for a damaged
 /// file of its own.
 type Reader = fn(&SongFile) -> Option<Result<Song, LoadError>>;
 
@@ -51,12 +51,12 @@ const READERS: [Reader; 9] = [
 ];
 
 impl Song {
-    /// Tells the format by content and parses the file.
+    /// Detects the format by content and parses the file.
     pub fn parse(file: &SongFile) -> Result<Self, LoadError> {
         Self::parse_with(file, &ReadOptions::default())
     }
 
-    /// Parses a file as the user has chosen to.
+    /// Parses a file with the user's options.
     pub fn parse_with(file: &SongFile, options: &ReadOptions) -> Result<Self, LoadError> {
         file::check_size(file.bytes.len() as u64)?;
         let mut song = match unpack::unpack(&file.bytes)? {
@@ -73,7 +73,7 @@ impl Song {
     /// Reads a file that is not packed.
     fn read(file: &SongFile) -> Result<Self, LoadError> {
         let song = READERS.iter().find_map(|read| read(file));
-        // Other formats' marks come last, because a title can spell one.
+        // Foreign signatures are checked last, because a valid song's title can contain one.
         song.unwrap_or_else(|| Err(error::unrecognised(file)))
             .map_err(|error| foreign::refusal(&file.bytes).unwrap_or(error))
     }

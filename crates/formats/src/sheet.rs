@@ -26,11 +26,11 @@ pub struct Spot {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Column {
     pub kind: ColumnKind,
-    /// In characters.
+    /// The width in characters.
     pub width: u8,
 }
 
-/// In order of importance: a narrow view hides the last kinds first.
+/// The kinds are in order of importance: a narrow view hides the last ones first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum ColumnKind {
     Note,
@@ -97,7 +97,7 @@ impl Write for Field {
     }
 }
 
-/// For an explanation: "1 tick", "2 ticks".
+/// Formats a count as "1 tick" or "2 ticks".
 pub(crate) fn ticks(count: impl Into<u16>) -> String {
     match count.into() {
         1 => "1 tick".into(),
@@ -105,7 +105,7 @@ pub(crate) fn ticks(count: impl Into<u16>) -> String {
     }
 }
 
-/// For an explanation of an effect whose zero repeats its last value.
+/// Formats the value of an effect for which zero repeats the last value.
 pub(crate) fn or_last(value: u8) -> String {
     if value == 0 { "as before".into() } else { value.to_string() }
 }

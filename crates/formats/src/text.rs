@@ -11,7 +11,7 @@ const CP437: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£�
 /// What Windows has at 0x80 to 0x9f, where Latin-1 has control characters.
 const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
 
-/// Replaces what could steer a terminal or reorder a line with spaces, and trims the end.
+/// Replaces terminal and text-direction control characters with spaces, and trims the end.
 pub fn printable(text: &str) -> String {
     let steers =
         |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
@@ -23,7 +23,7 @@ pub(crate) fn name(field: &[u8]) -> String {
     names(&[field]).concat()
 }
 
-/// Reads the names of one song. They share a character set, so each is evidence for the rest.
+/// Reads the names of one song together, because they share one character set to detect.
 pub(crate) fn names(fields: &[&[u8]]) -> Vec<String> {
     let fields =
         fields.iter().map(|field| field.split(|&byte| byte == 0).next().unwrap_or_default());
@@ -39,7 +39,7 @@ pub(crate) fn names(fields: &[&[u8]]) -> Vec<String> {
     fields.map(read).collect()
 }
 
-/// A field can end in the middle of a character.
+/// Decodes UTF-8, allowing for a fixed-size field that ends in the middle of a character.
 fn utf8(field: &[u8]) -> Option<&str> {
     match str::from_utf8(field) {
         Ok(text) => Some(text),
@@ -72,8 +72,8 @@ fn latin1(byte: u8) -> char {
     windows.and_then(|index| WINDOWS_1252.chars().nth(index.into())).unwrap_or(byte.into())
 }
 
-/// Reads a whole text file, less its padding: UTF-8 or UTF-16, with or without a byte-order mark.
-/// Bytes that are not UTF-8 are read as Latin-1, one by one, so that they spoil nothing else.
+/// Reads a text file without its padding: UTF-8 or UTF-16, with or without a byte-order mark. Each
+/// byte that is not UTF-8 is read as Latin-1, so that the text around it survives.
 pub(crate) fn document(bytes: &[u8]) -> Cow<'_, str> {
     let content = without_padding(bytes);
     let utf16 = |start: usize, unit: fn([u8; 2]) -> u16| {
@@ -94,7 +94,7 @@ pub(crate) fn document(bytes: &[u8]) -> Cow<'_, str> {
 /// A warning if [`document`] has to guess at some of the bytes.
 pub(crate) fn guess_warning(bytes: &[u8]) -> Option<String> {
     let content = without_padding(bytes);
-    // UTF-16 has a zero in each ASCII character.
+    // Text with zeros is taken for UTF-16, which has one in each ASCII character.
     let offset = str::from_utf8(content).err().filter(|_| !content.contains(&0))?.valid_up_to();
     Some(format!("what is not UTF-8, from byte {offset} on, was read as Latin-1"))
 }

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 
 use fearless_simd::{f32x4, prelude::*};
 
-/// A one-pole high-pass: a coupling capacitor.
+/// A one-pole high-pass, which models a coupling capacitor.
 #[derive(Clone, Copy)]
 pub struct DcBlocker {
     pole: f32,
@@ -25,7 +25,7 @@ impl DcBlocker {
         self.pole = pole(hertz, rate) as f32;
     }
 
-    /// Sets a lane as if its input stood at `level`, and had averaged `charge` lately.
+    /// Sets a lane's state as if its input were at `level` and its capacitor held `charge`.
     pub fn set(&mut self, lane: usize, level: f32, charge: f32) {
         self.input[lane] = level;
         self.output[lane] = level - charge;
@@ -39,7 +39,7 @@ impl DcBlocker {
         output
     }
 
-    /// Ends tails before they turn denormal. Call it after every chunk.
+    /// Flushes tiny outputs to zero before they become denormal. Call it after every chunk.
     #[inline(always)]
     pub fn flush(&mut self) {
         self.output = self.output.map(|x| if x.abs() < Self::NEGLIGIBLE { 0.0 } else { x });
@@ -81,7 +81,7 @@ impl LowPass<2> {
 }
 
 impl<const POLES: usize> LowPass<POLES> {
-    /// Gives unity gain at 0 Hz, and the analogue `power` gain at three tenths of the rate.
+    /// Places the zero for unity gain at 0 Hz, and the analogue `power` gain at 0.3 of the rate.
     fn matched(feedback: [f64; POLES], rate: f64, power: impl Fn(f64) -> f64) -> Self {
         const MATCH: f64 = 0.3;
         let angle = TAU * MATCH;
@@ -102,7 +102,7 @@ impl<const POLES: usize> LowPass<POLES> {
         }
     }
 
-    /// Sets a lane as if its input had long stood at `level`.
+    /// Sets a lane's state as if it had settled on a constant input of `level`.
     pub fn set(&mut self, lane: usize, level: f32) {
         self.input[lane] = level;
         self.outputs.iter_mut().for_each(|output| output[lane] = level);
@@ -110,7 +110,7 @@ impl<const POLES: usize> LowPass<POLES> {
 
     #[inline(always)]
     pub fn run<S: Simd>(&mut self, input: f32x4<S>) -> f32x4<S> {
-        /// Far below hearing, and it keeps a silent lane from decaying into denormals.
+        /// This inaudible offset keeps a silent lane from decaying into denormals.
         const BIAS: f32 = 1e-15;
         let vector = |lanes: [f32; 4]| -> f32x4<S> { lanes.simd_into(input.simd) };
         let mut output =

@@ -1,11 +1,11 @@
-/// Which channels need not be told apart. A chip may put out the sum of a group on any one of its
-/// channels, and leave the others silent. A channel in no group is not heard, so it may be left
-/// silent too. Groups can change from chunk to chunk with no effect but on rounding.
+/// The mix group of each channel. To save work, a chip may output a group's sum on any one of its
+/// channels and leave the others silent. A channel in no group is not heard, so it may be silent
+/// too. Groups can change between chunks, which affects only rounding.
 #[derive(Clone, Copy)]
 pub struct Groups<'a>(pub &'a [Option<u8>]);
 
 impl Groups<'_> {
-    /// Every channel on its own, as are all past the end of any list.
+    /// Keeps every channel separate, because a channel past the end of the list is its own group.
     pub const APART: Self = Self(&[]);
 
     /// The groups of the channels from `first` on.

@@ -11,7 +11,7 @@ impl Ramp {
     /// How long a control takes to move without a click.
     pub const SECONDS: f64 = 0.01;
 
-    /// Heads for `target`, arriving after `frames` frames; 0 jumps there.
+    /// Ramps to `target` over `frames` frames, or jumps there if `frames` is 0.
     #[inline]
     pub fn aim(&mut self, target: f32, frames: u32) {
         if target != self.target || frames == 0 {
@@ -19,7 +19,7 @@ impl Ramp {
         }
     }
 
-    /// Sets off afresh, so that ramps which start together also arrive together.
+    /// Starts a ramp even to the same target, so that ramps started together end together.
     #[inline]
     pub fn restart(&mut self, from: f32, target: f32, frames: u32) {
         *self = Self { target, slope: (target - from) / frames.max(1) as f32, remaining: frames };
@@ -40,7 +40,7 @@ impl Ramp {
         self.target - self.slope * (self.remaining as i32 - frames as i32).max(0) as f32
     }
 
-    /// The frames until it arrives.
+    /// The number of frames until the target is reached.
     pub fn remaining(&self) -> usize {
         self.remaining as usize
     }

@@ -10,12 +10,12 @@ pub type Plane = [f32; CHUNK];
 pub struct Signal {
     pub left: Plane,
     pub right: Plane,
-    /// When set, the planes hold nothing of meaning and the mixer skips them.
+    /// When this is set, the planes hold stale data and the mixer skips them.
     pub silent: bool,
 }
 
 impl Signal {
-    /// Makes a silent signal one that can be added to.
+    /// Zeroes a silent signal and clears its flag, so that it can be added to.
     #[inline(always)]
     pub fn wake(&mut self, frames: usize) {
         if std::mem::take(&mut self.silent) {

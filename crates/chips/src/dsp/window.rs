@@ -4,17 +4,17 @@ use std::f64::consts::PI;
 pub struct KaiserSinc {
     cutoff: f64,
     half_width: f64,
-    /// The window as a polynomial in one less the square of the time, from the highest power down.
+    /// The window's coefficients as a polynomial in `1 - (t / half_width)^2`, highest power first.
     series: [f64; Self::TERMS],
 }
 
 impl KaiserSinc {
-    /// Enough for twelve digits, up to a beta of 12.
+    /// This many terms give twelve digits, up to a beta of 12.
     const TERMS: usize = 24;
 
     /// `cutoff` is in cycles per frame, and the window ends `half_width` frames from its centre.
     pub fn new(cutoff: f64, half_width: f64, beta: f64) -> Self {
-        // The power series of the Bessel function I0.
+        // These are the terms of the power series of the Bessel function I0.
         let mut series = [1.0; Self::TERMS];
         for power in 1..Self::TERMS {
             series[power] = series[power - 1] * (beta / 2.0 / power as f64).powi(2);
@@ -24,7 +24,7 @@ impl KaiserSinc {
         Self { cutoff, half_width, series: series.map(|term| term / centre) }
     }
 
-    /// Its value `t` frames from its centre.
+    /// The impulse response at `t` frames from the centre.
     pub fn at(&self, t: f64) -> f64 {
         let inside = 1.0 - (t / self.half_width).powi(2);
         if inside < 0.0 {

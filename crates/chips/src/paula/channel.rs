@@ -12,7 +12,7 @@ pub struct Block {
 }
 
 impl Block {
-    /// DMA always fetches at least a word.
+    /// Returns the block's addresses. DMA always fetches at least a word.
     #[inline]
     fn bytes(self) -> Range<usize> {
         self.address as usize..self.address as usize + self.length.max(2) as usize
@@ -24,9 +24,9 @@ impl Block {
 pub struct Registers {
     /// The clocks for each byte, from the next byte on.
     pub period: u16,
-    /// From 0 to 64.
+    /// The volume, from 0 to 64.
     pub volume: u8,
-    /// From 0 for left to 255 for right. The hardware has only those two.
+    /// The position, from 0 for left to 255 for right. The hardware has only those two.
     pub pan: u8,
     /// Restarts DMA on this block.
     pub start: Option<Block>,
@@ -79,7 +79,7 @@ impl Channel {
         self.pan
     }
 
-    /// Gives the step that the level takes at once.
+    /// Applies the registers, and returns the immediate change in level.
     #[inline(always)]
     pub fn write(&mut self, at: Frames, registers: Registers, frames_per_clock: f64) -> i32 {
         let before = self.level();
@@ -124,7 +124,7 @@ impl Channel {
         }
     }
 
-    /// Takes the coming bytes. Those outside the memory are left as they are.
+    /// Copies the next bytes into `bytes`, leaving unchanged those that lie outside the memory.
     #[inline(always)]
     fn read(&mut self, memory: &[i8], mut bytes: &mut [i8]) {
         while !bytes.is_empty() {
@@ -180,8 +180,8 @@ impl Channel {
         self.block.start += passed + 1;
     }
 
-    /// Plays through `span` into a capacitor that holds `charge` and loses the share `leak` of it
-    /// with each frame, and gives the new charge.
+    /// Plays `span` into a capacitor that holds `charge` and decays by `leak` per frame, and
+    /// returns the new charge.
     pub fn charge(&mut self, charge: f32, span: Range<Frames>, leak: f64, memory: &[i8]) -> f32 {
         let kept = |time: Frames| (-leak * time.to_f64()).exp() as f32;
         let hold =
@@ -196,11 +196,11 @@ impl Channel {
         let keep = (-leak * self.per_byte.to_f64()).exp();
         let added = self.fade_bytes(due, keep, memory) * (1.0 - keep) * f64::from(self.volume);
         let charge = before * kept(self.per_byte * due as i64) + added as f32;
-        // The last byte was charged whole, so its part after the span is taken back.
+        // The whole of the last byte was added, so undo the part that lies after the span.
         hold(charge, self.level(), span.end - self.next)
     }
 
-    /// Plays `due` bytes, and sums them, each times `keep` for every byte that follows it.
+    /// Plays `due` bytes and returns their sum, with each decayed by `keep` once per later byte.
     fn fade_bytes(&mut self, mut due: usize, keep: f64, memory: &[i8]) -> f64 {
         const LANES: usize = 16;
         self.next += self.per_byte * due as i64;
@@ -221,7 +221,7 @@ impl Channel {
         sums.into_iter().fold(0.0, |total, sum| total * keep + f64::from(sum))
     }
 
-    /// How many bytes start before `end`, which must be after the next.
+    /// Counts the bytes that start before `end`, which must be later than `self.next`.
     #[inline(always)]
     fn bytes_before(&self, end: Frames) -> usize {
         (((end - self.next).0 - 1) / self.per_byte.0) as usize + 1

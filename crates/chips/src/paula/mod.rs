@@ -17,16 +17,16 @@ use crate::dsp::{Frames, Groups, STEP_LATENCY, Signal, StepBuffer, StepKernel};
 use channel::Channel;
 use output::Output;
 
-/// Whose analogue filters follow the chip.
+/// The Amiga model, which decides the analogue filters after the chip.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Model {
     A500,
     A1200,
-    /// None.
+    /// No filters are applied, unless the LED filter is forced on.
     Clean,
 }
 
-/// Who switches the filter that goes with the power LED.
+/// What controls the low-pass filter that is switched with the power LED.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Led {
     Song,
@@ -42,7 +42,7 @@ pub enum Video {
 }
 
 impl Video {
-    /// In hertz.
+    /// The clock in hertz.
     pub fn clock(self) -> f64 {
         match self {
             Self::Pal => 3_546_895.0,
@@ -57,7 +57,7 @@ pub struct Amiga {
     pub model: Model,
     pub led: Led,
     pub video: Video,
-    /// From 0 for mono to 1 for the hardware's hard left and right.
+    /// The stereo width, from 0 for mono to 1 for the hardware's hard left and right.
     pub separation: f32,
 }
 
@@ -72,7 +72,7 @@ impl Default for Amiga {
 /// would decide which period a byte gets when the two coincide, and a seek could differ.
 const MARGIN: Frames = Frames(1 << 22);
 
-/// Times count from the start of the coming chunk. Those of the `recall` methods are negative.
+/// The chip. Times count from the start of the next chunk, so the `recall` methods take past times.
 #[derive(Clone)]
 pub struct Paula {
     /// Sample memory. Addresses outside it read as zero.
@@ -83,14 +83,14 @@ pub struct Paula {
     kernel: StepKernel,
     channels: Vec<Channel>,
     steps: Vec<StepBuffer>,
-    /// What each channel's coupling capacitor holds, while the past is being recalled.
+    /// The charge of each channel's coupling capacitor, which is used only during a seek.
     charges: Vec<f32>,
     output: Output,
 }
 
 impl Paula {
     pub const LATENCY: usize = STEP_LATENCY;
-    /// How far back the coupling capacitors remember: eight time constants, or -70 dB.
+    /// The history that a seek needs for the coupling capacitors: eight time constants, or -70 dB.
     pub const MEMORY_SECONDS: f64 = 0.25;
 
     pub fn new(channels: usize, memory: Arc<[i8]>, rate: f64) -> Self {
@@ -110,7 +110,7 @@ impl Paula {
         paula
     }
 
-    /// `pitch` is a factor on the clock.
+    /// Applies the machine's settings. `pitch` multiplies the clock.
     pub fn configure(&mut self, amiga: &Amiga, pitch: f64) {
         self.frames_per_clock = self.rate / (amiga.video.clock() * pitch);
         self.output.configure(amiga);
@@ -158,8 +158,8 @@ impl Paula {
         self.charges.fill(0.0);
     }
 
-    /// Takes one channel through a write of long ago, at a cost that does not depend on the time
-    /// since its last.
+    /// Replays an old write during a seek. The cost does not depend on the time since the channel's
+    /// last write.
     #[inline(always)]
     pub fn recall_distant(&mut self, channel: usize, at: Frames, registers: Registers) {
         let channel = &mut self.channels[channel];
@@ -167,7 +167,7 @@ impl Paula {
         channel.write(at, registers, self.frames_per_clock);
     }
 
-    /// Takes every channel through a stretch of the recent past, charging the capacitors.
+    /// Replays a span just before a seek's target on every channel, to charge the capacitors.
     pub fn recall_recent(&mut self, from: Frames, to: Frames) {
         let leak = self.output.leak_per_frame();
         for (channel, charge) in self.channels.iter_mut().zip(&mut self.charges) {
@@ -176,7 +176,7 @@ impl Paula {
         }
     }
 
-    /// Ends a seek. The recent past must have been recalled up to time zero.
+    /// Ends a seek. [`Paula::recall_recent`] must have been run up to time zero.
     pub fn resume(&mut self, led: bool) {
         self.output.resume(led);
         for (index, channel) in self.channels.iter().enumerate() {

@@ -1,4 +1,4 @@
-//! From the converters to the sockets: the analogue filters and the stereo position.
+//! The output stage after the DACs: the analogue filters and the stereo position.
 
 use std::f64::consts::TAU;
 
@@ -10,8 +10,8 @@ use crate::dsp::{
     StepKernel, map_frames,
 };
 
-/// What a full-scale byte at full volume comes out at, on one side, among this many channels.
-/// Two on a side leave 3 dB for the filters' overshoot, and unrelated channels add up in power.
+/// The peak on one side of a full-scale channel, in a song with this many channels. Two channels on
+/// a side leave 3 dB for the filters' overshoot, and further channels add up in power.
 pub fn channel_peak(channels: usize) -> f32 {
     0.35 / (channels.max(4) as f32 / 4.0).sqrt()
 }
@@ -26,7 +26,7 @@ struct Filters {
     led: LowPass<2>,
 }
 
-/// A setting that the song switches at an exact time, in step with the sound.
+/// A setting that the song changes at an exact time. It is a BLEP, so it has the sound's latency.
 #[derive(Clone, Default)]
 struct Switch {
     value: u8,
@@ -42,7 +42,7 @@ impl Switch {
         }
     }
 
-    /// Takes the next frames into `plane`, unless they all have the one value that it gives.
+    /// Returns the value if it is steady for the next frames, and otherwise writes them to `plane`.
     #[inline(always)]
     fn drain<S: Simd>(&mut self, simd: S, kernel: &StepKernel, plane: &mut [f32]) -> Option<f32> {
         let steady = self.steps.steady();
@@ -79,9 +79,9 @@ impl Amounts {
 /// The filters that are heard through a chunk.
 #[derive(Clone, Copy)]
 enum Chain {
-    /// The capacitor, and whichever of the others are set.
+    /// The coupling capacitor is on, and each other filter is fully on or off.
     Steady { a500: bool, led: bool },
-    /// As much of each as [`Scratch::amounts`] has for each frame.
+    /// Each filter is blended in by its value in [`Scratch::amounts`] for each frame.
     Blended,
 }
 
@@ -89,7 +89,7 @@ enum Chain {
 #[repr(C, align(32))]
 struct Scratch {
     channels: [Plane; 4],
-    /// Of the capacitor, the A500's filter and the LED's.
+    /// The wet amounts of the coupling capacitor, the A500's filter and the LED filter.
     amounts: [Plane; 3],
     pan: Plane,
 }
@@ -176,8 +176,8 @@ impl Output {
 
     pub fn resume_channel(&mut self, channel: usize, level: f32, charge: f32, pan: u8) {
         self.pans[channel].reset(pan);
-        // `level` flows in until time zero has come through the steps, and only then must the
-        // capacitor hold `charge`. The filter's state is a frame and a half older still.
+        // The capacitor must hold `charge` only after the BLEP latency, during which `level` flows
+        // in. So wind it back by that latency, and by 1.5 frames for the filter's own delay.
         let wait = STEP_LATENCY as f64 + 1.5;
         let charge = level + (charge - level) * (self.leak_per_frame() * wait).exp() as f32;
         let (filters, lane) = (&mut self.filters[channel / 4], channel % 4);
@@ -241,7 +241,7 @@ impl Output {
         Chain::Blended
     }
 
-    /// Adds a lane to both sides of a signal. A pan that is not steady is in the scratch.
+    /// Pans a lane into a signal. If `pan` is `None`, each frame's pan is in the scratch buffer.
     #[inline(always)]
     fn place(&self, lane: usize, pan: Option<f32>, frames: usize, signal: &mut Signal) {
         let gains = |pan: f32, separation: f32| {
@@ -327,7 +327,7 @@ impl Filters {
     }
 }
 
-/// Exactly `dry` at 0 and `wet` at 1, so that it agrees with the steady chains to the bit.
+/// Returns exactly `dry` at 0 and `wet` at 1, so that it matches the steady chains to the bit.
 #[inline(always)]
 fn blend<S: Simd>(dry: f32x4<S>, wet: f32x4<S>, amount: f32) -> f32x4<S> {
     wet.mul_add(amount, dry * (1.0 - amount))

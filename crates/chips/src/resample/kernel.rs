@@ -12,8 +12,8 @@ use crate::dsp::KaiserSinc;
 const PHASE_BITS: u32 = 3;
 const PHASES: usize = 1 << PHASE_BITS;
 const TERMS: usize = 4;
-/// A Kaiser window with this beta stops 105 dB, in this many taps for a transition as wide as
-/// the sample rate.
+/// A Kaiser window with this beta attenuates by 105 dB. It needs `TAPS_PER_TRANSITION` taps for a
+/// transition band as wide as the sample rate.
 const BETA: f64 = 10.7;
 const TAPS_PER_TRANSITION: f64 = 6.95;
 
@@ -22,24 +22,24 @@ const TAPS_PER_TRANSITION: f64 = 6.95;
 #[repr(C, align(32))]
 pub struct Weights(pub [f32; LANES]);
 
-/// A tile's frames are evenly spaced, so all its weights follow from the time of its first.
+/// The weights for whole tiles. A tile's frames are evenly spaced, so its start time decides all.
 #[derive(Clone)]
 pub struct Kernel {
     pub taps: usize,
     /// The samples that a tile covers, an even number.
     pub span: usize,
-    /// For each phase and sample, from the constant term up.
+    /// The cubic's coefficients for each phase and sample, from the constant term up.
     cubics: Arc<[[Weights; TERMS]]>,
 }
 
 /// Where the pass band ends and the stop band starts, in hertz.
 fn band_edges(native: f64, host: f64) -> (f64, f64) {
-    // Every image is stopped, and so is all that would fold back to where it can be heard.
+    // The stop band removes every image, and everything that would alias into the audible range.
     let stop = (host - 20_000.0).max(host / 2.0).min(native / 2.0);
     ((0.42 * native.min(host)).min(18_500.0), stop)
 }
 
-/// An even number.
+/// Returns the filter's length, which is even.
 pub fn taps(native: f64, host: f64) -> usize {
     let (pass, stop) = band_edges(native, host);
     2 * (TAPS_PER_TRANSITION * native / (stop - pass) / 2.0).ceil() as usize
@@ -69,8 +69,8 @@ impl Kernel {
         Self { taps, span, cubics: cubics.into() }
     }
 
-    /// For a tile that starts a `fraction` of 2^32 into a sample: a cubic for each sample, and
-    /// where to [`evaluate`] them.
+    /// Returns a cubic for each sample of a tile that starts `fraction` / 2^32 into a sample, and
+    /// the point at which to [`evaluate`] them.
     #[inline(always)]
     pub fn cubics(&self, fraction: u32) -> (&[[Weights; TERMS]], f32) {
         let phase = (fraction >> (32 - PHASE_BITS)) as usize;

@@ -1,4 +1,4 @@
-//! Takes the channels of a sampled chip to the host's rate.
+//! Resamples a chip's channels from its native rate to the host's.
 //!
 //! Frames are made in tiles of eight, a frame to a lane. A tile's weights are worked out once and
 //! serve every channel. Tiles are counted from the chip's start, so every sum runs in one order
@@ -17,7 +17,7 @@ use tape::Tape;
 
 const LANES: usize = 8;
 
-/// Where a chip puts its samples. What a sink is not given is silence.
+/// The receiver of a chip's samples. Samples that it is not given count as silence.
 pub trait Sink {
     /// Takes a channel's samples from sample `at` on, for its left side, its right or both.
     fn take(&mut self, channel: usize, at: u64, samples: &[f32], sides: [bool; 2]);
@@ -35,7 +35,7 @@ fn whole(time: Time) -> i64 {
     (time >> 64) as i64
 }
 
-/// The sample in which a time falls. One that rounding left just short of a sample counts as on it.
+/// Returns the sample that contains a time, rounding up a time that is only just short of one.
 #[inline]
 pub fn sample_of(samples: f64) -> u64 {
     (samples + ROUNDING) as u64
@@ -43,26 +43,26 @@ pub fn sample_of(samples: f64) -> u64 {
 
 const ROUNDING: f64 = 2e-5;
 
-/// What a count that reached `total` in `span` samples would reach in `new_span`.
+/// Scales a count that reached `total` in `span` samples to a span of `new_span`.
 pub(crate) fn stretch(total: u64, span: u64, new_span: f64) -> u64 {
     let gain = total as f64 * (new_span - span as f64) / span.max(1) as f64;
     (i128::from(total) + gain as i128) as u64
 }
 
-/// Clones share their kernel.
+/// A polyphase resampler for all of a chip's channels. Clones share their kernel.
 #[derive(Clone)]
 pub struct Resampler {
     level: Level,
     kernel: Kernel,
     tile: Vec<[Weights; 1]>,
-    /// Each of the chip's channels and the signal that it goes to, and then room for the sums of
-    /// groups.
+    /// A history and an output signal's index for each of the chip's channels, followed by spare
+    /// ones for the sums of groups.
     tapes: Vec<(Tape, usize)>,
     channels: usize,
-    /// For the chunk in hand: the leader of each channel's group, and the tapes that are heard.
+    /// The leader of each channel's group in this chunk. `heard` lists the histories to filter.
     leaders: Vec<Option<usize>>,
     heard: Vec<usize>,
-    /// The tapes and sides that the chunk in hand needs.
+    /// The index and side of each history that this chunk has to filter.
     needed: Vec<(usize, usize)>,
     samples_per_frame: f64,
     step: Time,
@@ -72,7 +72,7 @@ pub struct Resampler {
     lag: Time,
     /// The frames of the present tile that came before the coming chunk.
     lead: usize,
-    /// The sample at the front of the tapes: that tile's first.
+    /// The sample at the start of every history, which is the present tile's first tap.
     front: i64,
 }
 
@@ -82,8 +82,8 @@ impl Resampler {
         ((kernel::taps(native, host) / 2 + 2) as f64 * host / native).ceil() as usize
     }
 
-    /// `outputs` gives the signal that each of the chip's channels goes to. `latency` is raised
-    /// to [`Resampler::least_latency`].
+    /// Builds a resampler. `outputs` gives the signal that each of the chip's channels goes to, and
+    /// `latency` is raised to at least [`Resampler::least_latency`].
     pub fn new(native: f64, host: f64, gain: f64, latency: usize, outputs: &[usize]) -> Self {
         let kernel = Kernel::new(native, host, gain);
         let samples_per_frame = native / host;
@@ -113,7 +113,7 @@ impl Resampler {
         resampler
     }
 
-    /// Gives up the room for the sums of groups, so that every channel is filtered by itself.
+    /// Drops the buffers for the sums of groups, so that every channel is filtered by itself.
     pub fn without_groups(mut self) -> Self {
         self.tapes.truncate(self.channels);
         self
@@ -145,8 +145,8 @@ impl Resampler {
         whole(self.now + self.step * frames as Time).max(0) as u64
     }
 
-    /// Writes up to [`CHUNK`] frames. Each group is summed first, and filtered once. The tapes stay
-    /// apart, so a channel can leave its group at any time. `groups` counts signals.
+    /// Writes up to [`CHUNK`] frames. Each group is summed and then filtered once. The histories
+    /// stay separate, so a channel can leave its group at any time. `groups` is indexed by signal.
     pub fn render(&mut self, frames: usize, groups: Groups, signals: &mut [Signal]) {
         let frames = frames.min(CHUNK);
         self.leaders.clear();
@@ -187,7 +187,7 @@ impl Resampler {
         sums.iter_mut().for_each(|(tape, _)| tape.forget(usize::MAX));
     }
 
-    /// Lists a tape for each group. Samples are whole numbers, so their sums are exact.
+    /// Lists a history for each group. Samples are whole numbers, so their sums are exact.
     #[inline(always)]
     fn sum_groups(&mut self) {
         self.heard.clear();
@@ -218,7 +218,7 @@ impl Resampler {
             let cubics = self.kernel.cubics((first_tap >> 32) as u32);
             let place = [(whole(first_tap) - self.front) as usize, start];
             match self.needed[..] {
-                // A mix uses each weight at once, so it is not worth storing.
+                // With only one or two sides, storing the weights would cost more than it saves.
                 [left, right] => self.convolve(simd, [left, right], cubics, place, signals),
                 [side] => self.convolve(simd, [side], cubics, place, signals),
                 _ => {
@@ -243,8 +243,8 @@ impl Resampler {
         }
     }
 
-    /// Makes the tile that is `start` frames after the present one, for several sides at once so
-    /// that they share each weight. Its first tap is at `from` on the tapes.
+    /// Computes the tile `start` frames after the present one, for several sides at once so that
+    /// they share each weight. Its first tap is at index `from` in the histories.
     #[inline(always)]
     fn convolve<S: Simd, const SIDES: usize, const TERMS: usize>(
         &self,

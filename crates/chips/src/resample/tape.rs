@@ -1,10 +1,10 @@
 //! One channel's recent samples at the chip's rate.
 
-/// One side. All past what has been recorded is zero, so a silent voice records nothing.
+/// The samples of one side. Unwritten samples are zero, so a silent voice need write nothing.
 #[derive(Clone)]
 struct Side {
     samples: Vec<f32>,
-    /// All from here on is zero.
+    /// All samples from this index on are zero.
     used: usize,
 }
 
@@ -21,7 +21,7 @@ impl Tape {
         Self { sides: [side(), side()], equal_from: 0 }
     }
 
-    /// Samples that do not fit are dropped.
+    /// Writes samples at index `at`, or drops them if they do not fit.
     pub fn record(&mut self, at: usize, samples: &[f32], sides: [bool; 2]) {
         let end = at.saturating_add(samples.len());
         for (side, _) in self.sides.iter_mut().zip(sides).filter(|(_, on)| *on) {
@@ -34,7 +34,7 @@ impl Tape {
         }
     }
 
-    /// Adds all of a tape of the same length.
+    /// Adds the samples of another history of the same length.
     #[inline(always)]
     pub fn add(&mut self, other: &Self) {
         for (side, other) in self.sides.iter_mut().zip(&other.sides) {
@@ -60,7 +60,7 @@ impl Tape {
         &self.sides[side].samples
     }
 
-    /// Forgets the oldest samples, and moves the rest to the front.
+    /// Discards the oldest samples, and moves the rest to the front.
     pub fn forget(&mut self, count: usize) {
         for side in self.sides.iter_mut().filter(|side| side.used > 0) {
             let samples = &mut side.samples[..side.used];

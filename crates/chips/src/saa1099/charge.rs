@@ -14,7 +14,7 @@ impl Charge {
     /// The time in which a charge fades to 1/e.
     pub const SECONDS: f64 = 1.0 / (TAU * CORNER_HERTZ);
 
-    /// Follows the chip's mean levels for some clocks, `hertz` of them to a second.
+    /// Updates the charge from the chip's mean levels over `clocks` clocks at a rate of `hertz`.
     pub fn estimate(&mut self, chip: &Saa1099, clocks: u64, hertz: f64) {
         let kept = (-(clocks as f64 / (hertz * Self::SECONDS)) as f32).exp();
         for (channel, charge) in self.0.iter_mut().enumerate() {
@@ -24,11 +24,11 @@ impl Charge {
         }
     }
 
-    /// Follows the chip edge by edge.
+    /// Updates the charge exactly, from each of the chip's edges.
     pub fn follow(&mut self, chip: &Saa1099, clocks: u32, hertz: f64) {
         let per_clock = (-1.0 / (hertz * Self::SECONDS)) as f32;
         for (channel, charge) in self.0.iter_mut().enumerate() {
-            // What passes is the sum of all steps, each faded by its age.
+            // The high-pass's output is the sum of all steps, each decayed by its age.
             let (mut level, mut passing) = (*charge, [0.0; 2]);
             chip.edges(channel, clocks, |at, new| {
                 let new = new.map(|side| side as f32);

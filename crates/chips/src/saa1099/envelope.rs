@@ -1,11 +1,11 @@
 use super::registers::{EnvelopeControl, Shape};
 
-/// An envelope generator. Its switch and its resolution act at once. The rest of a write waits
+/// An envelope generator. The enable and resolution bits act at once, and the rest of a write waits
 /// for the end of the cycle.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Envelope {
     pub enabled: bool,
-    /// False once a single cycle has finished.
+    /// This is false once a one-shot cycle has finished.
     running: bool,
     three_bit: bool,
     control: EnvelopeControl,
@@ -15,7 +15,7 @@ pub(super) struct Envelope {
 
 impl Envelope {
     pub fn write(&mut self, control: EnvelopeControl) {
-        // The address reaches the chip before the data, and is the external clock.
+        // Selecting the register is the external clock, and it happens before the data arrives.
         if self.running && self.control.external_clock() {
             self.clock();
         }
@@ -32,18 +32,18 @@ impl Envelope {
         }
     }
 
-    /// Whether the triplet's second tone is moving the envelope along.
+    /// Whether the triplet's second tone is clocking the envelope.
     #[inline(always)]
     pub fn follows_tone(&self) -> bool {
         self.running && !self.control.external_clock()
     }
 
-    /// Whether it follows the tone through a shape that is not flat.
+    /// Whether the tone clocks the envelope through a shape that is not flat.
     pub fn sweeps(&self) -> bool {
         self.follows_tone() && !matches!(self.control.shape(), Shape::Zero | Shape::Maximum)
     }
 
-    /// The step that writes have moved it to, if they are its clock.
+    /// Returns the current step, if the envelope is clocked by writes.
     pub fn external_step(&self) -> Option<u8> {
         (self.running && self.control.external_clock()).then_some(self.step)
     }
@@ -52,7 +52,7 @@ impl Envelope {
         self.length() / self.stride()
     }
 
-    /// Follows the tone through a number of toggles.
+    /// Advances by a number of the clocking tone's toggles.
     #[inline]
     pub fn advance(&mut self, mut toggles: u64) {
         while toggles > 0 && self.follows_tone() {
@@ -77,7 +77,7 @@ impl Envelope {
         }
     }
 
-    /// Left and right, from 0 to 15.
+    /// Returns the left and right levels, from 0 to 15.
     #[inline(always)]
     pub fn levels(&self) -> [u8; 2] {
         let top = 15 - u8::from(self.three_bit);

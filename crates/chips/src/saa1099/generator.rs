@@ -12,9 +12,9 @@ use super::tone::Tone;
 pub struct Generator {
     channel: u8,
     pub(super) tone: Tone,
-    /// Runs only on the first channel of a triplet.
+    /// The noise runs only on the first channel of a triplet.
     pub(super) noise: Noise,
-    /// Runs only on the second channel of a triplet, and is heard on the third.
+    /// The envelope runs only on the second channel of a triplet, and is heard on the third.
     pub(super) envelope: Envelope,
 }
 
@@ -24,7 +24,7 @@ impl Generator {
         Self { channel: channel as u8, tone, noise, envelope }
     }
 
-    /// The channels outside which no generator heeds a register.
+    /// Returns a range that includes every channel whose generator a register affects.
     #[inline]
     pub fn reached_by(register: u8) -> Range<usize> {
         let (first, count) = match register {

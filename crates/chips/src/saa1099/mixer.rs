@@ -16,13 +16,13 @@ pub enum Source {
     Envelope,
 }
 
-/// A channel as a listener would describe it.
+/// A summary of what a channel plays.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Sound {
     pub source: Source,
     /// The clocks in one cycle. For noise, 32 steps count as a cycle.
     pub period: u32,
-    /// The swing on the left and right, where 1 is the most.
+    /// The peak-to-peak level on the left and right, where 1 is the most.
     pub level: [f32; 2],
     /// Whether the pitch is that of the envelope, and so comes from the channel before.
     pub buzzes: bool,
@@ -38,7 +38,7 @@ struct Mixer {
 }
 
 impl Mixer {
-    /// Tone and noise together, from 0 to 2.
+    /// Returns the combined level of tone and noise, from 0 to 2.
     #[inline(always)]
     fn mix(&self, tone_high: bool, noise_high: bool) -> i32 {
         let (tone, noise) = (i32::from(tone_high), i32::from(noise_high));
@@ -60,7 +60,7 @@ impl Mixer {
         }
     }
 
-    /// The envelope takes over the amplitude's lowest bit, and turns the mix upside down.
+    /// Applies the envelope. The chip then ignores the amplitude's lowest bit, and inverts `mix`.
     #[inline(always)]
     fn shaped(&self, envelope: [u8; 2], mix: i32) -> [i32; 2] {
         let side = |side: usize| (self.amplitude[side] / 2 * envelope[side]).div_ceil(2);
@@ -69,7 +69,7 @@ impl Mixer {
 }
 
 impl Saa1099 {
-    /// `None` while the channel is held at zero.
+    /// Returns `None` while the channel is held at zero.
     #[inline(always)]
     fn mixer(&self, channel: usize) -> Option<Mixer> {
         let registers = &self.registers;
@@ -84,9 +84,9 @@ impl Saa1099 {
         (driven && mixer.amplitude != [0; 2] && registers.is_sounding()).then_some(mixer)
     }
 
-    /// Reports a channel's levels, left and right: as they are now, and then at each clock before
-    /// `clocks` where they may change. Of two reports for one clock, the second holds. The chip
-    /// does not move.
+    /// Reports a channel's left and right levels at clock 0, and then at each clock before `clocks`
+    /// where they may change. Of two reports for one clock, the second holds. The chip's state does
+    /// not advance.
     #[inline(always)]
     pub fn edges(&self, channel: usize, clocks: u32, mut report: impl FnMut(u32, [i32; 2])) {
         let Some(mut mixer) = self.mixer(channel) else { return report(0, [0; 2]) };
@@ -155,7 +155,7 @@ impl Saa1099 {
         }
     }
 
-    /// About how many edges all channels make in a clock.
+    /// Estimates the number of edges per clock over all channels.
     pub fn edge_rate(&self) -> f32 {
         let toggles = |channel| 2.0 / self.registers.tone_period(channel) as f32;
         let rate = |channel: usize| {
@@ -171,7 +171,7 @@ impl Saa1099 {
         (0..CHANNELS).filter_map(rate).sum()
     }
 
-    /// About the level that a channel averages over its cycles.
+    /// Estimates a channel's mean level over its cycles.
     pub(super) fn mean(&self, channel: usize) -> [f32; 2] {
         let Some(mixer) = self.mixer(channel) else { return [0.0; 2] };
         let levels = |mix| match &mixer.envelope {

@@ -46,7 +46,7 @@ impl Saa1099 {
         }
     }
 
-    /// Lets time pass, at a cost that does not depend on how much.
+    /// Advances the chip, at a cost that does not depend on the number of clocks.
     pub fn advance(&mut self, clocks: u64) {
         self.generators.iter_mut().for_each(|generator| generator.advance(clocks));
     }

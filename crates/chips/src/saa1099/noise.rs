@@ -1,10 +1,10 @@
-/// The steps before the 18-bit shift register repeats.
+/// The period of the 18-bit LFSR, in steps.
 const LENGTH: u32 = (1 << 18) - 1;
 /// The clocks between steps in the slowest fixed mode.
 const DIVIDER: u32 = 1024;
 
-/// The shift register's output, one bit a step, running on a little into its second period.
-/// A place in this table, unlike the register, can be moved any distance at once.
+/// The LFSR's output, one bit a step, with the start of its second period. An index into this table
+/// can jump any distance at once, which the LFSR itself cannot.
 static SEQUENCE: [u8; LENGTH as usize / 8 + 8] = {
     let mut bytes = [0; _];
     let (mut register, mut step) = (LENGTH, 0);
@@ -21,7 +21,7 @@ static SEQUENCE: [u8; LENGTH as usize / 8 + 8] = {
 pub(super) struct Noise {
     pub mode: u8,
     place: u32,
-    /// Clocks counted, modulo [`DIVIDER`].
+    /// The clocks counted so far, modulo [`DIVIDER`].
     count: u32,
 }
 
@@ -58,7 +58,7 @@ impl Noise {
         }
     }
 
-    /// Takes fewer than [`LENGTH`] steps.
+    /// Advances the LFSR by `steps`, which must be less than [`LENGTH`].
     #[inline(always)]
     pub fn step(&mut self, steps: u32) {
         self.place += steps;
@@ -76,7 +76,7 @@ impl Noise {
         self.count = (after % u64::from(DIVIDER)) as u32;
     }
 
-    /// At least 25 bits of output, the present one lowest.
+    /// Returns at least the next 25 bits of output, with the present one lowest.
     #[inline(always)]
     fn coming(&self) -> u32 {
         let bytes = SEQUENCE[self.place as usize / 8..].first_chunk().unwrap_or(&[0; 4]);

@@ -5,8 +5,8 @@ use super::mixer::FULL_LEVEL;
 use super::{CHANNELS, Charge, Ruler, Saa1099};
 use crate::dsp::{Groups, STEP_LATENCY, Signal, StepBuffer, StepKernel};
 
-/// Renders a chip's edges as band-limited steps, to one DC-free stereo signal per channel. The
-/// sound comes out [`STEP_LATENCY`] frames late.
+/// Renders a chip's edges as band-limited steps (BLEP), to one DC-free stereo signal per channel.
+/// The sound comes out [`STEP_LATENCY`] frames late.
 #[derive(Clone)]
 pub struct Output {
     simd: Level,
@@ -35,7 +35,7 @@ impl Output {
 
     /// Forgets what has been played, and carries on from the chip's present levels.
     pub fn restart(&mut self, chip: &Saa1099, charge: &Charge) {
-        // The high-pass will see these levels stand for the latency before anything new arrives.
+        // Compensate for the high-pass decaying during the latency, before any new step arrives.
         let undo_fade = (STEP_LATENCY as f64 / (self.rate * Charge::SECONDS)).exp() as f32;
         for (index, channel) in self.channels.iter_mut().enumerate() {
             chip.edges(index, 1, |_, levels| channel.levels = levels);

@@ -49,7 +49,7 @@ impl Registers {
         pairs.fold(0, |bits, (register, (a, b))| bits | u32::from(a != b) << register)
     }
 
-    /// Left and right, from 0 to 15.
+    /// Returns the left and right amplitudes, from 0 to 15.
     pub(super) fn amplitude(&self, channel: usize) -> [u8; 2] {
         let both = self.get(AMPLITUDE + channel as u8);
         [both & 0x0f, both >> 4]
@@ -77,12 +77,12 @@ impl Registers {
         self.get(NOISE_BITS) >> channel & 1 != 0
     }
 
-    /// Of the channel's triplet.
+    /// The noise mode of the channel's triplet.
     pub fn noise_mode(&self, channel: usize) -> u8 {
         noise_mode_in(self.get(NOISE_MODES), channel)
     }
 
-    /// Of the channel's triplet.
+    /// The envelope register of the channel's triplet.
     pub fn envelope(&self, channel: usize) -> EnvelopeControl {
         EnvelopeControl(self.get(ENVELOPE + channel as u8 / 3))
     }

@@ -1,7 +1,7 @@
 use crate::dsp::Frames;
 
-/// Lays the chip's clocks along the output's frames. A clock's time is worked out from its number,
-/// not summed, so it does not depend on the sizes of the chunks.
+/// Converts between chip clocks and output frames. A clock's time is computed from its number, not
+/// accumulated, so it does not depend on the sizes of the chunks.
 #[derive(Clone, Copy, Debug)]
 pub struct Ruler {
     clocks_per_frame: f64,

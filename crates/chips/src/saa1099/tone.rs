@@ -20,7 +20,7 @@ pub(super) struct Tone {
     pub in_sync: bool,
     playing: Pitch,
     written: Pitch,
-    /// Whether the written frequency sits out one toggle.
+    /// Whether the written frequency is delayed by one more toggle.
     frequency_waits: bool,
 }
 
@@ -66,7 +66,7 @@ impl Tone {
         }
     }
 
-    /// Flips the output, and gives the clocks until it flips again.
+    /// Flips the output, and returns the clocks until it flips again.
     #[inline(always)]
     pub fn toggle(&mut self) -> u32 {
         self.high = !self.high;
@@ -77,7 +77,7 @@ impl Tone {
         self.playing.half_period()
     }
 
-    /// Gives the number of toggles. One that falls on the very end is left for later.
+    /// Advances, and returns the number of toggles. One at exactly `clocks` is left for later.
     #[inline]
     pub fn advance(&mut self, clocks: u64) -> u64 {
         let (mut next, mut toggles) = (u64::from(self.remaining), 0);

@@ -9,7 +9,7 @@ mod tests;
 pub use pcm::{Pcm, Sample};
 pub use psg::{Psg, VoiceRegisters, Wave};
 
-/// Samples a second.
+/// The native sample rate, in hertz.
 pub const RATE: f64 = 25_000_000.0 / 512.0;
 pub const PSG_VOICES: usize = 16;
 /// The PCM voice's output follows those of the PSG.

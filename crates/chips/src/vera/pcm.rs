@@ -10,13 +10,13 @@ const FULL_RATE: u8 = 128;
 /// The accumulator counts frames with this many bits of fraction: the chip's 7, and 16 for pitch.
 const FRACTION_BITS: u32 = 23;
 
-/// What is fed to the FIFO: signed, little-endian, left first. The default is an empty FIFO.
+/// The FIFO's input: signed, little-endian, left first. The default is an empty FIFO.
 #[derive(Clone, Copy, Default)]
 pub struct Sample<'a> {
     pub bytes: &'a [u8],
     pub sixteen_bit: bool,
     pub stereo: bool,
-    /// In bytes.
+    /// The byte at which the loop starts.
     pub loop_start: Option<usize>,
 }
 
@@ -25,7 +25,7 @@ impl Sample<'_> {
         1 << (u32::from(self.sixteen_bit) + u32::from(self.stereo))
     }
 
-    /// Where the byte fed after `fed` others comes from, unless the sample has ended.
+    /// Returns the index of the byte that follows `fed` others, or `None` if the sample has ended.
     #[inline]
     fn locate(&self, fed: u64) -> Option<usize> {
         let Some(past) = fed.checked_sub(self.bytes.len() as u64) else {
@@ -57,7 +57,7 @@ impl Sample<'_> {
     }
 }
 
-/// The caller keeps the sample, and passes the one that it last started.
+/// The PCM voice. It does not own its sample: the caller passes the one that it last started.
 #[derive(Clone)]
 pub struct Pcm {
     volume: u8,
@@ -78,12 +78,12 @@ impl Default for Pcm {
 }
 
 impl Pcm {
-    /// From 0 to 15.
+    /// Sets the volume, from 0 to 15.
     pub fn set_volume(&mut self, volume: u8) {
         self.volume = volume & 15;
     }
 
-    /// From 0 to 128. Higher values count down again.
+    /// Sets the rate, from 0 to 128. A higher value acts as 256 minus that value.
     pub fn set_rate(&mut self, rate: u8) {
         self.rate = if rate > FULL_RATE { rate.wrapping_neg() } else { rate };
     }
@@ -99,26 +99,26 @@ impl Pcm {
         self.started_at = self.now;
     }
 
-    /// Frames a second.
+    /// The playback rate, in frames a second.
     pub fn hertz(&self) -> f64 {
         RATE * f64::from(self.rate) / f64::from(FULL_RATE)
     }
 
-    /// Linear, from 0 to 1. It is 0 once the sample has ended, and while it stands still.
+    /// The linear volume, from 0 to 1. It is 0 once the sample has ended, and while the rate is 0.
     pub fn amplitude(&self, sample: Sample) -> f32 {
         let plays = self.rate != 0 && sample.read(&mut sample.offset(self.frames())).is_some();
         if plays { self.gain() as f32 / FULL_VOLUME as f32 } else { 0.0 }
     }
 
-    /// Moves on to the start of sample `end`, in silence.
+    /// Advances to the start of sample `end` without rendering.
     pub fn skip_to(&mut self, end: u64, sample: Sample) {
         let samples = end.saturating_sub(self.now);
         self.now += samples;
         self.move_to(self.position.wrapping_add(self.step().wrapping_mul(samples)), sample);
     }
 
-    /// Becomes what it would be had its writes come at other times, and at another pitch. `when`
-    /// gives the new time of a sample.
+    /// Rescales the state as if the writes had come at other times, and at another pitch. `when`
+    /// maps a sample's old time to its new one.
     pub fn retime(&mut self, when: impl Fn(u64) -> u64, pitch: f64, sample: Sample) {
         let now = when(self.now);
         let started_at = when(self.started_at).min(now);

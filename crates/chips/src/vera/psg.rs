@@ -1,5 +1,5 @@
-//! The programmable sound generator. A voice is a function of its phase, so vectors run along
-//! time, and a silent voice is not touched until it is written to.
+//! The programmable sound generator. A voice's output depends only on its phase, so SIMD lanes hold
+//! successive samples, and a silent voice is not updated until it is written to.
 
 use fearless_simd::{Level, dispatch, f32x8, i32x8, prelude::*};
 
@@ -14,7 +14,7 @@ const VOLUMES: [u16; 64] = [
 
 const NOISE_PERIOD: usize = (1 << 16) - 1;
 
-/// What a voice would latch after each number of shifts of the shared noise register.
+/// The value that a voice would latch after each number of shifts of the shared noise LFSR.
 static NOISE: [u8; NOISE_PERIOD] = {
     let mut values = [0; NOISE_PERIOD];
     let (mut register, mut shifts) = (1_u16, 0);
@@ -27,7 +27,7 @@ static NOISE: [u8; NOISE_PERIOD] = {
     values
 };
 
-/// The register shifts once for each voice of each sample.
+/// Returns a voice's noise at a sample. The LFSR shifts once for each voice of each sample.
 fn noise(voice: usize, sample: u64) -> u8 {
     NOISE[((sample % NOISE_PERIOD as u64) as usize * PSG_VOICES + voice + 1) % NOISE_PERIOD]
 }
@@ -49,12 +49,12 @@ impl VoiceRegisters {
         f64::from(self.word()) * RATE / f64::from(1 << 17)
     }
 
-    /// Left and right.
+    /// Whether the left and the right side are on.
     pub fn sides(self) -> [bool; 2] {
         [0x40, 0x80].map(|bit| self.0[2] & bit != 0)
     }
 
-    /// Linear, from 0 to 1.
+    /// The linear volume, from 0 to 1.
     pub fn amplitude(self) -> f32 {
         f32::from(self.volume()) / f32::from(VOLUMES[63])
     }
@@ -80,16 +80,16 @@ impl VoiceRegisters {
         self.sides() != [false; 2]
     }
 
-    /// What the phase gains each sample. No pitch takes it past the highest word.
+    /// The phase increment per sample, which is capped at that of the highest frequency word.
     fn step(self, pitch: f64) -> u32 {
         (f64::from(self.word()) * pitch * 32768.0).min(65535.0 * 32768.0) as u32
     }
 }
 
-/// When a voice last took a value from the noise. Few voices play noise, so it is looked up late.
+/// When a voice last latched the noise. The value is looked up lazily, as few voices play noise.
 #[derive(Clone, Copy, Default)]
 struct Latch {
-    /// A sample, and how far past its wrap the phase was by then, at a step that is 0 for never.
+    /// At this sample the phase was `phase` past its wrap. `step` is 0 if it never wrapped.
     sample: u64,
     phase: u32,
     step: u32,
@@ -105,10 +105,10 @@ impl Latch {
 #[derive(Clone, Copy, Default)]
 struct Voice {
     registers: VoiceRegisters,
-    /// All that it has turned. A cycle is 2^32, so the chip's 17 bits have a fraction below them.
+    /// The unwrapped phase. A cycle is 2^32, so the chip's 17 bits have a fraction below them.
     phase: u64,
     latch: Latch,
-    /// The sample that it has been run up to.
+    /// The sample up to which the voice has been run.
     now: u64,
 }
 
@@ -126,7 +126,7 @@ impl Voice {
                 self.latch = Latch { sample: end - 1, phase: self.phase as u32, step };
             }
         } else {
-            // The latch watches for the top bit to fall, and a reset can do that too.
+            // The noise is latched when the phase's top bit falls, which a reset can also cause.
             if before >> 31 & 1 != 0 {
                 self.latch = Latch { sample: from, phase: 0, step: 1 };
             }
@@ -215,13 +215,13 @@ impl Psg {
         }
     }
 
-    /// Moves on to the start of a sample, in silence.
+    /// Advances to the start of a sample without rendering.
     pub fn skip_to(&mut self, sample: u64) {
         self.now = self.now.max(sample);
     }
 
-    /// Becomes what it would be had its past taken until sample `now`, at another pitch. Voices
-    /// that are close in pitch keep the drift between them.
+    /// Rescales the state as if the song so far had lasted until sample `now`, at another pitch.
+    /// Voices that are close in pitch keep their phase difference.
     pub fn retime(&mut self, now: u64, pitch: f64) {
         self.catch_up();
         for voice in &mut self.voices {

@@ -3,7 +3,7 @@ use fearless_simd::Level;
 use super::*;
 use crate::resample::tests::Recording;
 
-/// The PSG as its manual tells it: every voice, one sample at a time.
+/// A reference PSG that follows the manual: every voice, one sample at a time.
 struct PlainPsg {
     registers: [[u8; 4]; PSG_VOICES],
     phases: [u32; PSG_VOICES],

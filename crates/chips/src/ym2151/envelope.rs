@@ -18,7 +18,7 @@ const INSTANT: u8 = 62;
 /// An envelope's settings, after key scaling.
 #[derive(Clone, Copy)]
 pub struct Shape {
-    /// For each stage, from 0 to 63.
+    /// The rate of each stage, from 0 to 63.
     pub rates: [u8; 4],
     /// The attenuation at which the decay ends.
     pub sustain: i32,
@@ -74,7 +74,7 @@ impl Envelope {
         self.stage != RELEASE
     }
 
-    /// Presses or lifts the key, and says whether that starts a note.
+    /// Applies a key-on or key-off, and returns whether that starts a note.
     pub fn key(&mut self, on: bool, shape: Shape) -> bool {
         let starts = on && !self.is_keyed();
         if starts {
@@ -116,7 +116,7 @@ impl Envelope {
                     self.attenuation = end;
                     return;
                 }
-                // The decay ends in this stretch: go by whole cycles, and then by steps.
+                // The decay ends in this span, so advance by whole cycles and then by steps.
                 let per_cycle = pace.sum_through(7) as i32;
                 let cycles = (shape.sustain - 1 - self.attenuation) / per_cycle;
                 self.attenuation += cycles * per_cycle;

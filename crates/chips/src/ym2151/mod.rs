@@ -27,8 +27,8 @@ pub const OPERATORS: usize = 4;
 pub const CLOCKS_PER_SAMPLE: u32 = 64;
 
 const NOISE_CHANNEL: usize = CHANNELS - 1;
-/// ymfm mutes a channel whose releases have all passed this attenuation. Only noise is still
-/// heard by then. It looks after each write and at an interval, and the reference streams show it.
+/// ymfm mutes a channel whose releases have all passed this attenuation, where only noise is still
+/// audible. It checks after each write and at an interval, and matching its output needs the same.
 const FADED: i32 = 0x380;
 const FADE_CHECK_SAMPLES: u64 = 4097;
 
@@ -42,7 +42,7 @@ pub struct Ym2151 {
     /// The next sample.
     now: u64,
     pitch: f64,
-    /// The PM that is in each channel's phase steps.
+    /// The LFO's pitch modulation that each channel's phase steps currently include.
     bends: [i32; CHANNELS],
     fade_check_at: u64,
     noise_faded: bool,
@@ -72,7 +72,7 @@ impl Ym2151 {
         chip
     }
 
-    /// Takes over from a shadow. Only M1's feedback starts afresh.
+    /// Copies the state of a [`Shadow`] to end a seek. Only M1's feedback starts afresh.
     pub fn resume(&mut self, shadow: &mut Shadow) {
         shadow.catch_up();
         self.registers = shadow.registers().clone();
@@ -209,7 +209,7 @@ impl Ym2151 {
     }
 }
 
-/// What the YM3012 DAC makes of the sum of the channels: 16 bits, of which ten are significant.
+/// Quantises the channels' sum as the YM3012 DAC does: to 16 bits, of which ten are significant.
 pub fn dac(sum: i32) -> i16 {
     let Ok(sum) = i16::try_from(sum) else { return if sum < 0 { i16::MIN } else { i16::MAX } };
     let lost = 7_u32.saturating_sub((sum ^ sum >> 15).leading_zeros());

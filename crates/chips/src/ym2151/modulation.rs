@@ -6,7 +6,7 @@ const NOISE_PERIOD: u64 = (1 << 17) - 1;
 /// The zeros that precede the first bit to be shifted in.
 const NOISE_LEAD: usize = 24;
 
-/// The bits that pass through the 17-bit shift register, oldest in the top bit.
+/// The bits that pass through the 17-bit noise LFSR, with the oldest in each byte's top bit.
 static NOISE_BITS: [u8; (1 << 14) + 8] = {
     let mut bytes = [0; (1 << 14) + 8];
     let (mut register, mut index) = (0xff_u32, NOISE_LEAD / 8);
@@ -19,17 +19,17 @@ static NOISE_BITS: [u8; (1 << 14) + 8] = {
     bytes
 };
 
-/// The last eight bits to leave the shift register, which shifts twice a sample.
+/// The last eight bits to leave the LFSR, which shifts twice a sample.
 fn noise_after(shifts: u64) -> u8 {
     let lead = NOISE_LEAD as u64;
     let bit = if shifts < lead { shifts } else { lead + (shifts - lead) % NOISE_PERIOD } as usize;
     (u16::from_be_bytes([NOISE_BITS[bit / 8], NOISE_BITS[bit / 8 + 1]]) >> (8 - bit % 8)) as u8
 }
 
-/// Samples the shift register at the noise rate.
+/// The noise source, which latches the LFSR's output at the noise rate.
 #[derive(Clone, Copy, Default)]
 pub struct Noise {
-    /// In half samples.
+    /// The time since the last latch, in half samples.
     since_latch: u64,
     pub negative: bool,
 }
@@ -51,11 +51,11 @@ impl Noise {
 
 #[derive(Clone, Copy, Default)]
 pub struct Lfo {
-    /// All that it has turned since it was last held. A cycle is 2^30.
+    /// The unwrapped phase since the LFO was last reset. A cycle is 2^30.
     pub phase: u64,
     /// The noise wave's value, taken at each step.
     noise: u8,
-    /// The value taken at the start of this cycle, to which a hold returns.
+    /// The noise value at the start of this cycle, which a reset restores.
     first_noise: u8,
 }
 
@@ -75,7 +75,7 @@ impl Lfo {
         self.move_to(self.phase.wrapping_add(step.wrapping_mul(to - from)), step, to);
     }
 
-    /// Sets the phase that it has reached, at `step` a sample, by the start of sample `now`.
+    /// Moves to `phase`, as reached at `step` per sample by the start of sample `now`.
     pub fn move_to(&mut self, phase: u64, step: u64, now: u64) {
         let before = std::mem::replace(&mut self.phase, phase);
         for (bits, noise) in
@@ -88,7 +88,7 @@ impl Lfo {
         }
     }
 
-    /// For how many more samples the output stays as it is.
+    /// Returns the number of further samples for which the output stays the same.
     pub fn steady_for(&self, registers: &Registers) -> u64 {
         let left = !self.phase % (1 << Self::STEP_BITS);
         registers.lfo_step().map_or(u64::MAX, |step| left / step)

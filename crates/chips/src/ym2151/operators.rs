@@ -32,7 +32,7 @@ impl Lanes {
 /// The same operator of every channel.
 #[derive(Clone, Default)]
 pub struct Bank {
-    /// A cycle is 2^32.
+    /// The phase, of which a cycle is 2^32.
     pub phase: Lanes,
     pub step: Lanes,
     pub total_level: Lanes,
@@ -40,7 +40,7 @@ pub struct Bank {
     attenuation: Lanes,
     stage: Lanes,
     sustain: Lanes,
-    /// The pace of each stage.
+    /// The [`EnvelopeRate`](super::envelope::EnvelopeRate) of each stage, as two arrays.
     shifts: [Lanes; 4],
     increments: [Lanes; 4],
 }
@@ -64,12 +64,12 @@ impl Bank {
         }
     }
 
-    /// Whether only a key-on can bring any of these back.
+    /// Whether all eight operators stay silent until a key-on.
     pub fn is_spent(&self) -> bool {
         self.attenuation.0 == [SILENCE; CHANNELS] && !self.stage.0.contains(&ATTACK)
     }
 
-    /// Gives a mask: until a clock has none of its bits, clocking again would change nothing.
+    /// Clocks the envelopes, and returns a mask. Clocks with any of its bits set can be skipped.
     #[inline(always)]
     fn clock_envelopes<S: Simd>(&mut self, simd: S, clock: i32x8<S>) -> i32 {
         let (zero, attenuation) = (i32x8::splat(simd, 0), self.attenuation.load(simd));
@@ -100,7 +100,7 @@ impl Bank {
         decayed.select(i32x8::splat(simd, SUSTAIN), stage)
     }
 
-    /// Envelope, total level and AM together.
+    /// Returns the attenuation of the envelope plus `offset`, which holds total level and AM.
     #[inline(always)]
     fn level<S: Simd>(&self, simd: S, offset: i32x8<S>) -> i32x8<S> {
         (self.attenuation.load(simd) + offset).min(SILENCE)
@@ -134,7 +134,7 @@ fn sine<S: Simd>(table: &QuarterSines, phase: i32x8<S>, level: i32x8<S>) -> i32x
 pub struct Operators {
     pub banks: [Bank; OPERATORS],
     sines: &'static QuarterSines,
-    /// All ones where an operator (inner) feeds another or the output (outer).
+    /// `feeds[target][source]` is all ones where `source` feeds that operator, or the output.
     feeds: [[Lanes; OPERATORS]; OPERATORS + 1],
     feedback_shift: Lanes,
     feedback_mask: Lanes,
@@ -198,7 +198,7 @@ impl Operators {
     #[inline(always)]
     fn run_envelopes<S: Simd>(&mut self, simd: S, from: u64, samples: usize, am: i32) {
         const RUN: usize = SAMPLES_PER_CLOCK as usize;
-        // No pace looks at more than 14 bits of the clock.
+        // No envelope rate uses more than 14 bits of the clock.
         let first_clock = i32::from((from / SAMPLES_PER_CLOCK) as u16) + 1;
         let first_clocked = RUN - 1 - (from % SAMPLES_PER_CLOCK) as usize;
         let clocks =
@@ -253,7 +253,7 @@ impl Operators {
         sum
     }
 
-    /// Sums each channel's carriers into its plane, and says which channels made a sound.
+    /// Sums each channel's carriers into its plane, and returns which channels were not silent.
     #[inline(always)]
     pub fn mix<S: Simd>(&mut self, simd: S, samples: usize) -> [bool; CHANNELS] {
         let mut heard = i32x8::splat(simd, 0);

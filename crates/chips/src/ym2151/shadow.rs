@@ -1,4 +1,4 @@
-//! A YM2151 that makes no sound, and so can skip any time at once. Seeks are made of it.
+//! A YM2151 that tracks its state without rendering, so that a seek can skip any time at once.
 
 use super::envelope::{Envelope, RELEASE, SILENCE, Shape};
 use super::modulation::{Lfo, Noise};
@@ -6,7 +6,7 @@ use super::registers::Target;
 use super::{CHANNELS, OPERATORS, Registers};
 use crate::resample::stretch;
 
-/// For each attenuation, until the last of the output's 13 bits is gone.
+/// The linear amplitude for each attenuation, down to where the 13-bit output becomes zero.
 static AMPLITUDES: [f32; 13 * 64] = {
     /// The 64th root of a half.
     const STEP: f64 = 0.989_228_013_193_975_5;
@@ -21,19 +21,19 @@ static AMPLITUDES: [f32; 13 * 64] = {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Operator {
     pub envelope: Envelope,
-    /// All that it has turned since its key-on. A cycle is 2^32.
+    /// The unwrapped phase since the key-on. A cycle is 2^32.
     pub phase: u64,
-    /// The sample that it has been run up to. It is run only when it must be.
+    /// The sample up to which the operator has been run. It is run lazily.
     now: u64,
-    /// Newest first. A slow attack starts from what the notes before it have left.
+    /// The latest notes, newest first. A slow attack starts from the level that earlier ones left.
     notes: [Note; 4],
 }
 
 impl Operator {
-    /// Moves its notes to other times, and its envelope to where those would have left it.
+    /// Moves the notes to new times, and the envelope to where they would then have left it.
     fn retime(&mut self, shape: Shape, when: impl Fn(u64, u64) -> u64, now: u64) {
         let (old, keyed) = (self.notes[0], self.envelope.is_keyed());
-        // An earlier note can be replayed only if it had this shape, which its outcome shows.
+        // An earlier note is replayed only if this shape reproduces the next note's starting level.
         let linked = |[note, before]: &&[Note; 2]| {
             note.start.attenuation > 0 && before.attack_at(shape, note.pressed_at) == note.start
         };
@@ -48,7 +48,7 @@ impl Operator {
             }
             self.notes[index] = note;
         }
-        // Adding only the difference keeps what changes of shape did within the note.
+        // Add only the difference, to keep the effect of any change of shape during the note.
         let (was, is) =
             (old.replayed(shape, keyed, self.now), self.notes[0].replayed(shape, keyed, now));
         let attenuation = self.envelope.attenuation + is.attenuation - was.attenuation;
@@ -100,7 +100,7 @@ pub struct Lap {
 impl Lap {
     /// One repeat, from the states at its ends.
     pub fn between(start: &Shadow, end: &Shadow) -> Self {
-        // An LFO that the loop restarts or leaves alone needs no help.
+        // An LFO that the loop resets, or whose speed it never changes, needs no correction.
         if end.lfo_held_at > start.now || end.lfo_change.0 <= start.now {
             return Self::default();
         }
@@ -113,8 +113,8 @@ impl Lap {
     }
 }
 
-/// Envelopes, the LFO and noise are exact. So are phases, but that they leave out the LFO's PM,
-/// which moves a channel's operators together.
+/// The chip's state without its sound. Envelopes, the LFO and noise are exact. Phases are exact
+/// except that they leave out the LFO's PM, which moves a channel's operators together.
 #[derive(Clone)]
 pub struct Shadow {
     registers: Registers,
@@ -147,7 +147,7 @@ impl Default for Shadow {
 }
 
 impl Shadow {
-    /// One whose phases stand still, which is quicker where only levels matter.
+    /// Makes a shadow that does not advance its phases, which is quicker where only levels matter.
     pub fn without_phases() -> Self {
         Self { pitch: 0.0, ..Self::default() }
     }
@@ -218,9 +218,9 @@ impl Shadow {
         sum
     }
 
-    /// Becomes what it would be had its writes come at other times, and at another pitch. `when`
-    /// gives the new time of a sample, in the repeat of the song that a second sample falls in.
-    /// `missed` is the repeats that it never saw.
+    /// Rescales the state as if the writes had come at other times, and at another pitch. `when(a,
+    /// b)` gives the new time of sample `a`, in the repeat of the song that contains sample `b`.
+    /// `missed` covers the repeats that were skipped.
     pub fn retime(&mut self, when: impl Fn(u64, u64) -> u64, missed: Lap, pitch: f64) {
         self.catch_up();
         let (old_now, now) = (self.now, when(self.now, self.now));
@@ -249,7 +249,7 @@ impl Shadow {
         (self.now, self.modulation_now, self.pitch) = (now, now, pitch);
     }
 
-    /// Runs all that has been put off.
+    /// Runs every lazily updated part up to the present sample.
     pub(super) fn catch_up(&mut self) {
         self.run_modulation();
         for channel in 0..CHANNELS {

@@ -1,4 +1,4 @@
-//! Turns eight vectors of eight lanes on their side, in steps that 256-bit processors do cheaply.
+//! Transposes eight vectors of eight lanes, with shuffles that are cheap on 256-bit processors.
 
 use fearless_simd::{f32x8, prelude::*};
 

@@ -61,7 +61,7 @@ impl Draft {
         self
     }
 
-    /// Without this, each pattern plays once.
+    /// Sets the order list. By default, each pattern plays once.
     pub fn orders(mut self, orders: &[u8]) -> Self {
         self.orders = Some(orders.to_vec());
         self

@@ -23,9 +23,9 @@ pub enum Effect {
         speed: u8,
         depth: u8,
     },
-    /// From 0 for left to 255 for right.
+    /// The position, from 0 for left to 255 for right.
     Pan(u8),
-    /// In units of 256 bytes.
+    /// The sample offset, in units of 256 bytes.
     Offset(u8),
     VolumeSlide(i8),
     Jump(u8),
@@ -83,7 +83,7 @@ impl Effect {
                 Self::Break(10 * x + y)
             }
             (0xd, _) => Self::Break(0),
-            // Startrekker calls machine code with these.
+            // Startrekker uses `E` commands to call machine code.
             (0xe, Startrekker) => Self::Ignored { extended: true },
             (0xe, _) => Self::extended(x, y, rules),
             (0xf, Soundtracker | Soundtracker2) if y > 0 => Self::Speed(y),

@@ -18,7 +18,7 @@ pub struct Layout {
     pub patterns: usize,
     /// Startrekker stores eight channels as two patterns of four, and doubles the orders.
     pub halved: bool,
-    /// The rules, unless the content says otherwise.
+    /// The rules that the tag implies. The content can overrule them.
     pub rules: Rules,
 }
 
@@ -46,7 +46,7 @@ impl Layout {
         let digit = |byte: u8| usize::from(byte - b'0');
         let (channels, rules) = match *tag {
             _ if [b"M.K.", b"M!K!", b"M&K&"].contains(&tag) => (4, Rules::ProTracker),
-            // ProTracker 3.6 and a few hacked modules, as OpenMPT lists them.
+            // OpenMPT lists these tags for ProTracker 3.6 and a few hacked modules.
             _ if [b"PATT", b"NSMS", b"LARD"].contains(&tag) => (4, Rules::ProTracker),
             _ if [b"M&K!", b"N.T.", b"FEST"].contains(&tag) => (4, Rules::NoiseTracker),
             _ if [b"OCTA", b"OKTA"].contains(&tag) => (8, Rules::Pc),

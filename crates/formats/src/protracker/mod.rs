@@ -23,9 +23,9 @@ const FORMAT: &str = "MOD";
 const PACKED: &str = "if an Amiga module packer made it, Pro-Wizard can restore it";
 
 pub struct Module {
-    /// The replay settles the rules and the timing, and finds the sub-songs.
+    /// The replay fills in the rules, the timing and the sub-songs.
     pub about: About,
-    /// The rules that the file points to.
+    /// The rules that were detected from the file.
     pub rules: Rules,
     pub samples: Vec<Sample>,
     pub patterns: Patterns,
@@ -37,7 +37,7 @@ pub struct Module {
     pub has_protracker_mark: bool,
     /// Whether the tag is `M.K.`, which NoiseTracker and ProTracker both wrote.
     pub has_shared_tag: bool,
-    /// The user's choices. A first order is inside the song.
+    /// The user's choices. Any first order has been checked to lie inside the song.
     pub chosen: ReadOptions,
 }
 
@@ -58,7 +58,7 @@ pub(crate) fn read_tagged(file: &SongFile) -> Option<Result<Module, LoadError>> 
     Some(read(&file.bytes, Layout::tagged(&file.bytes)?))
 }
 
-/// Reads a module of 15 samples, which can only be told by being plausible.
+/// Reads a module of 15 samples. It has no tag, so it is recognised by plausible contents.
 pub(crate) fn read_untagged(file: &SongFile) -> Option<Result<Module, LoadError>> {
     let module = layout::is_plausible_without_tag(&file.bytes)
         .then(|| read(&file.bytes, Layout::UNTAGGED))?;
@@ -66,7 +66,7 @@ pub(crate) fn read_untagged(file: &SongFile) -> Option<Result<Module, LoadError>
     module.as_ref().map_or(file.is_named("mod"), is_music).then_some(module)
 }
 
-/// Says what is wrong with a file that only its name marks as a module.
+/// Explains what is wrong with a file that is named as a module but was not recognised.
 pub(crate) fn explain_unmarked(file: &SongFile) -> Option<LoadError> {
     file.is_named("mod").then(|| layout::missing_tag(&file.bytes))
 }
@@ -97,7 +97,7 @@ fn read(bytes: &[u8], mut layout: Layout) -> Result<Module, LoadError> {
     if patterns.look_packed() {
         warnings.push(format!("most notes in the module are in no scale: {PACKED}"));
     }
-    // 120 is Soundtracker's tempo byte, which later trackers left in place.
+    // 120 is no restart order but Soundtracker's default tempo, which later trackers left in place.
     let restarts = layout.samples == 31 && after_length != 120;
     let fields = [&bytes[..20]].into_iter().chain(headers.iter().map(|header| &header.name[..]));
     let mut names = text::names(&fields.collect::<Vec<_>>());

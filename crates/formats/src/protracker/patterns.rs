@@ -77,7 +77,7 @@ impl Patterns {
         odd.count() * 8 < notes().count()
     }
 
-    /// Whether most periods are near no note. Some packers keep the header and recode the cells.
+    /// Whether most periods match no note, as when a packer keeps the header and recodes the cells.
     pub(super) fn look_packed(&self) -> bool {
         let is_in_tune = |period: u16| {
             let nearest = periods::of_note(periods::semitones(period).round() as usize);
@@ -88,7 +88,7 @@ impl Patterns {
         odd >= ROWS && odd * 2 > written().count()
     }
 
-    /// Also gives the offset at which the patterns end.
+    /// Returns the patterns, and the offset at which they end.
     pub(super) fn read(
         bytes: &[u8],
         layout: &Layout,
@@ -114,7 +114,7 @@ impl Patterns {
             let cause = format!("the file ends in pattern {pattern}, {missing} bytes too soon");
             return Err(damaged(bytes.len(), cause));
         };
-        // Entries past the song's length count too, unless they are left-over junk.
+        // Patterns listed past the song's length are stored too, unless those entries are junk.
         let listed_end = end_of(&mut table.iter().filter(|&&entry| entry < 128)).max(played_end);
         let has_more = without_padding(bytes).len() > played_end + sample_bytes;
         let is_stored = bytes.len() != played_end + sample_bytes

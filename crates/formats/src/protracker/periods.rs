@@ -11,8 +11,8 @@ const MIDDLE_C: u16 = 428;
 pub const ROW: usize = 37;
 
 /// ProTracker 2.3's table, for finetunes 0 to 7 and then -8 to -1. No formula gives it exactly.
-/// The last line is what follows it in ProTracker's memory, where high arpeggios stray; those
-/// figures are from pt2-clone.
+/// The last line, from pt2-clone, is what follows the table in ProTracker's memory. High arpeggios
+/// read into it.
 #[rustfmt::skip]
 const TABLE: [u16; 16 * ROW + 15] = [
     856, 808, 762, 720, 678, 640, 604, 570, 538, 508, 480, 453, 428, 404, 381, 360, 339, 320,

@@ -4,7 +4,7 @@ use super::layout::Layout;
 use super::samples::Stored;
 use super::{Cell, Patterns, periods};
 
-/// Demos use low values of `8xx` and `E8x` as marks for their pictures. The figure is OpenMPT's.
+/// Demos use lower values of `8xx` and `E8x` to sync their graphics. The threshold is OpenMPT's.
 const LOWEST_REAL_PAN: u8 = 0x30;
 
 /// Whose playback rules a module follows. Projects store the names in [`Rules::key`].
@@ -13,7 +13,7 @@ pub enum Rules {
     /// Every effect, with all of ProTracker 2's quirks.
     #[serde(rename = "protracker")]
     ProTracker,
-    /// The same, but `8xx` and `E8x` pan.
+    /// ProTracker's rules, except that `8xx` and `E8x` pan.
     #[serde(rename = "protracker-panning")]
     ProTrackerPanning,
     /// `Dxx` breaks to row 0, and `F00` does nothing.
@@ -49,7 +49,7 @@ pub enum Timing {
 impl Timing {
     pub const ALL: [Self; 2] = [Self::Cia, Self::VBlank];
 
-    /// For a person to read.
+    /// The name to display.
     pub fn name(self) -> &'static str {
         match self {
             Self::Cia => "CIA",
@@ -57,7 +57,7 @@ impl Timing {
         }
     }
 
-    /// For a person to type.
+    /// The name in flags and saved projects.
     pub fn key(self) -> &'static str {
         match self {
             Self::Cia => "cia",
@@ -78,12 +78,12 @@ impl Rules {
         Self::Pc,
     ];
 
-    /// For a person to read.
+    /// The name to display.
     pub fn name(self) -> &'static str {
         self.name_and_key().0
     }
 
-    /// For a person to type.
+    /// The name in flags and saved projects.
     pub fn key(self) -> &'static str {
         self.name_and_key().1
     }
@@ -116,7 +116,7 @@ impl Rules {
     }
 }
 
-/// Whether `8xx` and `E8x` place sounds. Marks for a demo are low, or keep to one channel.
+/// Whether `8xx` and `E8x` are used to pan. A demo's sync values are low, or stay on one channel.
 fn pans(patterns: &Patterns, stored: &Stored) -> bool {
     let pan = |cell: &Cell| match (cell.command, cell.parameter >> 4) {
         (0x8, _) => Some(cell.parameter),
@@ -136,14 +136,14 @@ fn soundtracker(patterns: &Patterns, stored: &Stored) -> Rules {
         patterns.cells_of(order).filter(|cell| cell.command == 0xd && cell.parameter > 0).count()
     };
     let slides = (0..patterns.orders()).map(slides_in).max().unwrap_or(0);
-    // A pattern needs only one break, and `Fxx` is older than the break.
+    // Repeated `Dxy` must be slides, as one break ends a pattern. Trackers with breaks have `Fxx`.
     if slides >= 3 || (slides > 0 && !uses(&[0xb, 0xf])) {
         return Rules::Soundtracker;
     }
     if uses(&[0xb, 0xd, 0xf]) {
         return Rules::Soundtracker2;
     }
-    // The first tracker's samples were short, and no one slides by 32 a tick.
+    // Ultimate Soundtracker's samples were short, and `120` or more is an arpeggio, not a slide.
     let short = stored.samples.iter().all(|sample| sample.data.len() <= 9_999);
     let chords = patterns.cells().any(|cell| cell.command == 1 && cell.parameter >= 0x20);
     match !uses(&[0xc, 0xe]) && (short || chords) {

@@ -9,9 +9,9 @@ pub const HEADER_BYTES: usize = 30;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Sample {
     pub data: Vec<i8>,
-    /// From -8 to 7, in eighths of a semitone.
+    /// The tuning, from -8 to 7 eighths of a semitone.
     pub finetune: i8,
-    /// From 0 to 64.
+    /// The default volume, from 0 to 64.
     pub volume: u8,
     /// The bytes that loop, as the header has them: they can reach past the data. `0..2` or less
     /// is no loop.
@@ -30,10 +30,10 @@ pub struct Header {
 
 pub struct Stored {
     pub samples: Vec<Sample>,
-    /// The bytes that the file is short of.
+    /// The number of sample bytes that are missing from the file.
     pub missing: usize,
     pub has_adpcm: bool,
-    /// Amiga trackers give a sample with no loop a loop of one word, and PC trackers one of none.
+    /// Amiga trackers write a loop length of one word for "no loop", and PC trackers write zero.
     pub is_from_pc: bool,
 }
 
@@ -80,7 +80,7 @@ fn sample(header: &Header, mut data: Vec<i8>, layout: &Layout) -> Sample {
     if soundtracker || (length > 2 && !fits(start) && fits(start / 2)) {
         start = (start / 2) & !1;
     }
-    // It also plays nothing but the loop.
+    // Soundtracker plays only the loop of a looped sample.
     if soundtracker && length > 2 && start < data.len() {
         data.truncate(start + length);
         data.drain(..std::mem::take(&mut start));
@@ -95,7 +95,7 @@ fn sample(header: &Header, mut data: Vec<i8>, layout: &Layout) -> Sample {
 
 const ADPCM: &[u8] = b"ADPCM";
 
-/// ModPlug's packing: sixteen differences, then a nibble for each byte that picks one.
+/// Decodes ModPlug's ADPCM: a table of sixteen deltas, then a nibble per sample that picks one.
 fn unpack_adpcm(packed: &[u8]) -> Vec<i8> {
     let rest = packed.get(ADPCM.len()..).unwrap_or_default();
     let Some((differences, nibbles)) = rest.split_first_chunk::<16>() else { return Vec::new() };

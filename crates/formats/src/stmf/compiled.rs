@@ -1,4 +1,4 @@
-//! The compiler's binary, bare or behind the machine code that plays it.
+//! The tracker's compiled binary, either alone or after the machine code that plays it.
 
 use super::{
     HIGHEST_NOTE, Line, MAX_ENTRIES, MAX_LINES, ORNAMENTS, Ornament, Part, Pattern, Position,
@@ -15,14 +15,14 @@ const POSITION_BYTES: usize = 14;
 /// The most items in the lists of samples, ornaments and patterns.
 const LIST_LIMITS: [usize; 3] = [SAMPLES, ORNAMENTS, 256];
 const LIST_NAMES: [&str; 4] = ["sample list", "ornament list", "pattern list", "position list"];
-/// Ends a sample or an ornament. Any higher byte counts back to where it loops.
+/// This byte ends a sample or an ornament. A higher one is a negative offset to its loop start.
 const END: u8 = 0x80;
 
 pub(super) fn read(bytes: &[u8]) -> Option<Result<Tune, LoadError>> {
     // A player opens with `ld hl, song` and a jump, on the Z80 and the i8080 alike.
     let has_player = matches!(bytes, [0x21, _, _, 0xc3, ..]);
     let signatures = memchr::memmem::find_iter(&bytes[..bytes.len().min(MAX_BASE)], SIGNATURE);
-    // The letters alone prove nothing: a title or a comment in another format can hold them.
+    // The signature alone proves nothing: a title or a comment in another format can contain it.
     signatures.map(|base| Cursor { bytes, base, at: base + SIGNATURE.len() }).find_map(|song| {
         let version = bytes.get(song.at);
         let known = version.is_none_or(|version| VERSIONS.contains(version));
@@ -69,7 +69,7 @@ impl Cursor<'_> {
         Ok(u16::from_le_bytes([self.byte(what)?, self.byte(what)?]))
     }
 
-    /// The offsets of the four lists. They are adjacent, which is all that gives their lengths.
+    /// Returns the offsets of the four lists. Each list's length is the distance to the next.
     fn lists(self) -> Result<[usize; 4], LoadError> {
         let mut header = self.seek(SIGNATURE.len() + 1);
         let mut lists = [0; 4];
@@ -143,7 +143,7 @@ fn padded<Item: Default, const N: usize>(items: Vec<Item>) -> Box<[Item; N]> {
     Box::new(std::array::from_fn(|_| items.next().unwrap_or_default()))
 }
 
-/// Adds entries to a table up to a control byte, and gives the entry that this byte loops to.
+/// Adds entries up to a control byte, and returns the index that this byte loops to.
 fn entries<Entry>(
     data: &mut Cursor,
     name: &str,
@@ -173,7 +173,7 @@ fn sample(mut data: Cursor, name: &str) -> Result<Sample, LoadError> {
             level: [first & 0x0f, second & 0x0f],
             tone: second & 0x80 != 0,
             noise: (first & 0x40 != 0).then_some(first >> 4 & 3),
-            // Eleven bits, signed.
+            // The shift is a signed 11-bit number.
             shift: i16::from_be_bytes([second >> 4, fine]) << 5 >> 5,
         })
     };
@@ -201,7 +201,7 @@ fn ornament(mut data: Cursor, name: &str) -> Result<Ornament, LoadError> {
 
 fn pattern(mut data: Cursor, name: &str) -> Result<Pattern, LoadError> {
     let mut lines = Vec::new();
-    // Where each line starts. A run of empty lines shares one byte.
+    // This holds each line's offset in the file. A run of empty lines shares one byte.
     let mut starts = Vec::new();
     loop {
         let at = data.at;
@@ -255,7 +255,7 @@ fn line(note: u8, data: &mut Cursor, name: &str) -> Result<Line, LoadError> {
     Ok(line)
 }
 
-/// Gives the positions, and the one that the song loops to.
+/// Returns the positions, and the one that the song loops to.
 fn positions(
     mut data: Cursor,
     patterns: usize,

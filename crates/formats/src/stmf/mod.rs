@@ -9,10 +9,10 @@ pub(crate) use json::explain_unmarked;
 use crate::{About, LoadError, SongFile};
 
 pub const CHANNELS: usize = 6;
-/// B-8. Note 1 is C-1.
+/// The number of B-8, where note 1 is C-1.
 pub const HIGHEST_NOTE: u8 = 96;
 
-/// With the empty one at number 0.
+/// The count includes the empty sample at number 0.
 const SAMPLES: usize = 32;
 const ORNAMENTS: usize = 16;
 /// The most entries in a sample or an ornament.
@@ -28,7 +28,7 @@ pub struct Tune {
     pub samples: Box<[Sample; SAMPLES]>,
     pub ornaments: Box<[Ornament; ORNAMENTS]>,
     pub patterns: Vec<Pattern>,
-    /// At least one.
+    /// There is at least one position.
     pub positions: Vec<Position>,
     /// The position that follows the last, or `None` if the song stops.
     pub loop_position: Option<usize>,
@@ -37,7 +37,7 @@ pub struct Tune {
 /// Entries that are stepped through, one a tick.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Table<Entry> {
-    /// They can stop short of `end`, or reach past it.
+    /// There can be fewer or more entries than `end`.
     pub entries: Vec<Entry>,
     pub loop_start: usize,
     pub end: usize,
@@ -61,12 +61,12 @@ pub struct Sample {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct SampleEntry {
-    /// Left and right, from 0 to 15.
+    /// The left and right levels, from 0 to 15.
     pub level: [u8; 2],
     pub tone: bool,
     /// The noise mode, if noise is on.
     pub noise: Option<u8>,
-    /// In steps of the frequency register.
+    /// The pitch offset, in steps of the frequency register.
     pub shift: i16,
 }
 
@@ -96,7 +96,7 @@ impl Pattern {
     }
 }
 
-/// Zero means no change.
+/// One line of one channel. A field of zero means no change.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Line {
     pub note: u8,
@@ -104,7 +104,7 @@ pub struct Line {
     pub sample: u8,
     /// `Some(0)` switches the ornament off.
     pub ornament: Option<u8>,
-    /// Left and right, from 0 to 15.
+    /// The left and right volumes, from 0 to 15.
     pub volume: [u8; 2],
     pub command: u8,
     pub value: u8,
@@ -112,7 +112,7 @@ pub struct Line {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Position {
-    /// At least 1.
+    /// The number of lines, at least 1.
     pub lines: u8,
     pub speed: Speed,
     pub parts: [Part; CHANNELS],

@@ -1,15 +1,15 @@
-//! The compression of gzip and zip.
+//! Deflate, the compression method of gzip and zip.
 
 use zlib_rs::{Inflate, InflateFlush, Status};
 
 use super::Budget;
 use crate::LoadError;
 
-/// The blocks that one file can have, through all layers. A block can hold nothing and still cost
-/// time. Packers make one for every few kilobytes at most.
+/// The most blocks in a file, over all its layers. An empty block still costs time, and real
+/// packers write at most one for every few kilobytes.
 pub const MAX_BLOCKS: usize = 1 << 17;
 const WINDOW_BITS: u8 = 15;
-/// Added to the window's bits, it asks for gzip's header and checksum.
+/// Adding this to the window bits makes zlib expect gzip's header and checksum.
 const GZIP_BITS: u8 = 16;
 
 #[derive(Clone, Copy)]
@@ -34,7 +34,7 @@ pub fn inflate(
     loop {
         budget.take_block()?;
         let (read, written, is_drained) = (state.total_in(), state.total_out(), packed.is_empty());
-        // Stopping after each block is what lets them be counted.
+        // Stop after each block, so that the blocks can be counted.
         let stop = if is_drained { InflateFlush::NoFlush } else { InflateFlush::Block };
         let status = state.decompress(packed, &mut buffer, stop);
         *packed = &packed[(state.total_in() - read) as usize..];

@@ -7,7 +7,7 @@ use super::{Budget, Entry, entry_path};
 use crate::LoadError;
 use crate::file::is_padding;
 
-/// A header has named its method by here.
+/// The compression method, which serves as a header's signature, ends at this offset.
 const SIGNATURE_BYTES: usize = 7;
 
 pub fn entries(packed: &[u8], budget: &mut Budget) -> Result<Vec<Entry>, LoadError> {
@@ -37,7 +37,7 @@ pub fn entries(packed: &[u8], budget: &mut Budget) -> Result<Vec<Entry>, LoadErr
     listed.into_iter().map(entry).chain(damage.map(Ok)).collect()
 }
 
-/// The library's own paths escape all that is not ASCII.
+/// Reads the raw path, because delharc's own paths escape everything that is not ASCII.
 fn stored_path(header: &LhaHeader) -> Vec<u8> {
     let extra = |kind| header.iter_extra().find_map(|field| field.strip_prefix(&[kind]));
     let name = extra(EXT_HEADER_FILENAME).unwrap_or(&header.filename);
@@ -53,7 +53,7 @@ fn read(packed: &[u8], offset: usize, budget: &mut Budget) -> Result<Vec<u8>, Lo
         let cause = format!("the LHA archive needs compression method {method}; unpack it first");
         return Err(LoadError::Unsupported(cause));
     }
-    // Packers store what they cannot shrink. The rest would be empty blocks, which take time.
+    // Packers store what they cannot shrink, so far larger data can only be costly empty blocks.
     let LhaHeader { compressed_size, original_size, .. } = *file.header();
     if compressed_size / 2 > original_size + 512 {
         let cause = format!("{original_size} bytes cannot have been packed into {compressed_size}");

@@ -1,4 +1,4 @@
-//! Takes files out of the packings and archives that they are stored in.
+//! Unpacks compressed files and archives.
 
 mod deflate;
 mod gzip;
@@ -10,27 +10,27 @@ use std::io::{self, Read};
 
 use crate::{LoadError, MAX_FILE_BYTES, text};
 
-/// The most packings around one file.
+/// The most layers of compression or archiving around one file.
 const MAX_DEPTH: usize = 4;
 /// The most files in an archive, with those of the archives inside it.
 const MAX_FILES: usize = 4096;
 const MAX_PATH_BYTES: usize = 1024;
 
 pub(crate) enum Unpacked {
-    /// What was packed by itself.
+    /// The contents of a single compressed file.
     File(Vec<u8>),
     Archive(Vec<Entry>),
 }
 
 /// A file of an archive. One that is damaged leaves the others readable.
 pub(crate) struct Entry {
-    /// Printable, with `/` between folders. An archive inside another counts as a folder.
+    /// The printable path, with `/` between folders. An archive inside another counts as a folder.
     pub path: String,
     pub bytes: Result<Vec<u8>, LoadError>,
 }
 
 impl Entry {
-    /// A limit ends the whole archive, and any other error only its own entry.
+    /// An exceeded limit fails the whole archive. Any other error fails only its own entry.
     fn new(path: String, bytes: Result<Vec<u8>, LoadError>) -> Result<Self, LoadError> {
         match bytes {
             Err(error @ LoadError::OverLimit { .. }) => Err(error),
@@ -39,17 +39,17 @@ impl Entry {
     }
 }
 
-/// `None` for a file that is not packed.
+/// Returns `None` for a file that is not packed.
 pub(crate) fn unpack(bytes: &[u8]) -> Result<Option<Unpacked>, LoadError> {
     Budget { bytes: MAX_FILE_BYTES, files: MAX_FILES, blocks: deflate::MAX_BLOCKS }.layer(bytes, 0)
 }
 
-/// Whether the outermost packing holds one file, and not an archive's many.
+/// Whether the outermost layer is a single compressed file rather than an archive.
 pub(crate) fn is_packed_alone(bytes: &[u8]) -> bool {
     matches!(Packing::of(bytes), Some(Packing::Gzip | Packing::PowerPacker))
 }
 
-/// A packed file's name, without what packers add to it.
+/// Strips the extensions that packers add to a file's name.
 pub(crate) fn inner_name(name: &str) -> &str {
     match name.rsplit_once('.') {
         Some((stem, end)) if ["gz", "pp"].iter().any(|e| e.eq_ignore_ascii_case(end)) => {
@@ -70,7 +70,7 @@ impl Packing {
     fn of(bytes: &[u8]) -> Option<Self> {
         Some(match bytes {
             _ if bytes.starts_with(gzip::SIGNATURE) => Self::Gzip,
-            // The widths of its four kinds of distance tell it from a title.
+            // Four valid offset widths must follow, because a module's title could start "PP20".
             [b'P', b'P', b'2', b'0', 1..=16, 1..=16, 1..=16, 1..=16, ..] => Self::PowerPacker,
             [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Self::Zip,
             [b'P', b'K', b'0', b'0', b'P', b'K', 3, 4, ..] => Self::Zip,
@@ -80,7 +80,7 @@ impl Packing {
     }
 }
 
-/// What is left to unpack. All layers draw on it, so nesting multiplies nothing.
+/// The remaining limits. All layers share them, so that nesting cannot multiply the work.
 struct Budget {
     bytes: usize,
     files: usize,

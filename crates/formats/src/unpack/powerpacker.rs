@@ -59,7 +59,7 @@ fn expand(bits: &mut Bits, distance_bits: &[u8], size: usize) -> Option<Vec<u8>>
     (out.len() == size).then_some(out)
 }
 
-/// The stream from its last byte to its first, and each byte from its lowest bit.
+/// Reads the stream from its last byte to its first, and each byte from its lowest bit.
 struct Bits<'a> {
     stream: &'a [u8],
     /// The lowest `count` bits are yet to be taken, highest first.
@@ -68,7 +68,7 @@ struct Bits<'a> {
 }
 
 impl Bits<'_> {
-    /// At most 16 bits.
+    /// Takes `width` bits, which must be at most 16.
     fn take(&mut self, width: u8) -> Option<usize> {
         while self.count < width {
             let byte = self.stream.split_off_last()?.reverse_bits();
@@ -78,7 +78,7 @@ impl Bits<'_> {
         Some(self.held >> self.count & ((1 << width) - 1))
     }
 
-    /// A sum of fields that goes on for as long as they are all ones. `None` past `most`.
+    /// Sums fields up to the first that is not all ones. Returns `None` if the sum passes `most`.
     fn run_length(&mut self, width: u8, most: usize) -> Option<usize> {
         let mut sum = 0;
         while sum <= most {

@@ -10,7 +10,7 @@ use crate::{LoadError, text};
 
 const DIRECTORY_ENTRY: &[u8] = b"PK\x01\x02";
 const END_RECORD: &[u8] = b"PK\x05\x06";
-/// With the longest comment.
+/// The size of the end record with the longest possible comment.
 const END_RECORD_BYTES: usize = 22 + u16::MAX as usize;
 
 type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
@@ -36,7 +36,7 @@ pub fn entries(packed: &[u8], budget: &mut Budget) -> Result<Vec<Entry>, LoadErr
         }
     }
     budget.check_size(size)?;
-    // Entries that share their data would each cost the whole file's time.
+    // Reject overlapping entries, because each could take as long to inflate as the whole file.
     if packed_size > packed.len() as u64 {
         return Err(damaged(end, "its files add up to more than the archive holds"));
     }
@@ -52,7 +52,7 @@ fn read(
     offset: usize,
     budget: &mut Budget,
 ) -> Result<Vec<u8>, LoadError> {
-    // The library only finds the data. It would inflate it without counting the blocks.
+    // The zip crate only locates the data, because it would inflate without counting the blocks.
     let file = archive.by_index_raw(index).map_err(|cause| damaged(offset, cause))?;
     let data = file.data_start().and_then(|start| packed.get(start as usize..)).unwrap_or_default();
     let (mut data, mut bytes) =

@@ -9,7 +9,7 @@ const YM2151_CLOCK: usize = 0x30;
 const DATA_POINTER: usize = 0x34;
 const EXTRA_HEADER_POINTER: usize = 0xbc;
 const SAA1099_CLOCK: usize = 0xc8;
-/// Where the data starts in a log that does not say.
+/// The size of the shortest header, after which the data starts if there is no data pointer.
 const SHORTEST: usize = 0x40;
 
 /// Where the header keeps the clock of each chip that Rowlock lacks.
@@ -26,9 +26,9 @@ const OTHER_CHIPS: [(usize, &str); 40] = [
     (0xdc, "C352"), (0xe0, "GA20"), (0xe4, "Mikey"),
 ];
 
-/// Pointers are resolved to offsets in the file.
+/// A VGM header, with its pointers resolved to offsets in the file.
 pub(super) struct Header {
-    /// In binary-coded decimal: 0x171 is 1.71.
+    /// The version in binary-coded decimal: 0x171 is 1.71.
     pub version: u32,
     pub data: usize,
     pub loop_start: Option<usize>,
@@ -65,7 +65,7 @@ impl Header {
         })
     }
 
-    /// Names the log's chips that Rowlock lacks, if it has any.
+    /// Returns an error that names the log's chips that Rowlock lacks, if it has any.
     pub fn refusal(&self) -> Option<LoadError> {
         let (last, rest) = self.other_chips.split_last()?;
         let names = if rest.is_empty() {
@@ -77,7 +77,7 @@ impl Header {
     }
 }
 
-/// A pointer counts from its own place, and zero means none.
+/// Resolves a pointer, which is relative to its own offset. Zero means none.
 fn pointer(bytes: &[u8], field: usize) -> Option<usize> {
     let distance = u32_at(bytes, field).filter(|&distance| distance != 0)?;
     Some(field.saturating_add(distance as usize))

@@ -14,16 +14,16 @@ pub const SAMPLES_PER_SECOND: u32 = 44_100;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Log {
-    /// Its channels and instruments are left for the replay to name.
+    /// The replay fills in the names of the channels and instruments.
     pub about: About,
-    /// `None` for a chip that the log does not use. It uses at least one.
+    /// The clock is `None` for a chip that the log does not use. At least one chip is used.
     pub saa1099: Option<Clock>,
     pub ym2151: Option<Clock>,
-    /// In order of time, and only to chips that have a clock.
+    /// The writes in time order. Each goes to a chip that has a clock.
     pub writes: Vec<Write>,
     /// The length of one pass. Writes can fall on its very end.
     pub samples: u32,
-    /// Where the log carries on after its end, which is always some time before it.
+    /// The point that the log loops back to, which is always at least a sample before its end.
     pub loop_start: Option<LoopStart>,
 }
 
@@ -59,7 +59,7 @@ pub struct LoopStart {
 }
 
 pub(crate) fn read(file: &SongFile) -> Option<Result<Log, LoadError>> {
-    // A version is a small number. In a module whose title starts alike, these bytes are text.
+    // A module's title can also start "Vgm ", but then has text where a log has its version.
     let is_log = file.bytes.starts_with(b"Vgm ")
         && !matches!(file.bytes.get(8..12), Some([_, 0x20..0x7f, ..]));
     is_log.then(|| log(&file.bytes))

@@ -6,7 +6,7 @@ use crate::{About, text};
 const TRACK: usize = 0;
 const GAME: usize = 2;
 const AUTHOR: usize = 6;
-/// Far more than the names need. Notes follow them, and can be any length.
+/// Only this much is read. It covers the names, and the notes after them can be any length.
 const MAX_BYTES: usize = 1 << 14;
 
 /// Fills in the title and the author. A log plays without them, so damage is only a warning.

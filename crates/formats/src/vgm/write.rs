@@ -27,7 +27,7 @@ impl Log {
         let tags_at = bytes.len();
         bytes.extend(self.tags());
 
-        // A pointer counts from its own place.
+        // A pointer is relative to its own offset.
         let pointer = |field: usize, target: usize| (field, (target - field) as u32);
         let clock = |field, clock: Option<Clock>| {
             (field, clock.map_or(0, |clock| clock.hertz | if clock.dual { DUAL } else { 0 }))
@@ -50,7 +50,7 @@ impl Log {
         bytes
     }
 
-    /// The same, packed with gzip, as a `.vgz` file.
+    /// The log as a `.vgz` file, which is a `.vgm` packed with gzip.
     pub fn to_vgz(&self) -> Vec<u8> {
         let mut bytes = Vec::new();
         let mut packer = GzEncoder::new(&mut bytes, Compression::default());
@@ -73,7 +73,7 @@ impl Log {
 
 struct Stream {
     bytes: Vec<u8>,
-    /// In samples.
+    /// The time written so far, in samples.
     now: u32,
 }
 

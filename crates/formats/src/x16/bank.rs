@@ -65,7 +65,7 @@ impl Bank {
     }
 }
 
-/// In the order of the PSG's wave bits.
+/// A PSG waveform. The variants are in the order of the PSG's wave bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Wave {
     Pulse,
@@ -77,7 +77,7 @@ pub enum Wave {
 /// Values that follow each other from the start of a note. The last one holds, unless they loop.
 #[derive(Clone, Debug)]
 pub struct Envelope {
-    /// In 256ths. There is at least one.
+    /// The values, in 256ths. There is at least one.
     pub(super) steps: Vec<i16>,
     pub(super) loop_start: Option<usize>,
     pub(super) ticks_per_step: usize,
@@ -102,9 +102,9 @@ impl Envelope {
 #[derive(Clone, Debug)]
 pub struct PsgInstrument {
     pub name: String,
-    /// One for each tick, and the last holds. There is at least one.
+    /// The wave for each tick, of which the last holds. There is at least one.
     pub waves: Vec<Wave>,
-    /// By [`Destination`](super::Destination).
+    /// The envelopes, indexed by [`Destination`](super::Destination).
     pub envelopes: [Option<Envelope>; 3],
     /// The ticks that a released note takes to fade.
     pub release: u8,
@@ -123,7 +123,7 @@ pub struct FmPatch {
     pub lfo: Option<Lfo>,
     /// The rate of the noise that replaces C2 on the last FM channel.
     pub noise: Option<u8>,
-    /// By [`Destination`](super::Destination).
+    /// The envelopes, indexed by [`Destination`](super::Destination).
     pub envelopes: [Option<Envelope>; 3],
 }
 
@@ -178,10 +178,10 @@ impl Operator {
 #[derive(Clone, Debug)]
 pub struct Sample {
     pub name: String,
-    /// Left first, if it is stereo. There is at least one frame.
+    /// The samples, interleaved left first if stereo. There is at least one frame.
     pub values: Arc<[i16]>,
     pub stereo: bool,
-    /// In frames.
+    /// The frame at which the loop starts.
     pub loop_start: Option<usize>,
 }
 
@@ -191,7 +191,7 @@ pub struct Key {
     pub sample: u8,
     /// The sample as the song gives it. High notes play a copy of it at a lower sample rate.
     pub original: u8,
-    /// In VERA's steps, before rounding.
+    /// The value for VERA's PCM rate register, before rounding.
     pub rate: f64,
     /// Semitones above the sample's own pitch.
     pub transpose: i16,

@@ -1,4 +1,4 @@
-//! `.x16p`: patterns in the document's layout, one after another, with no header.
+//! `.x16p`: patterns as in Command Tracker's pattern document, back to back, with no header.
 
 use super::pattern::{Cell, EMPTY, Pattern, ROW_BYTES, ROWS, Row};
 use super::{CHANNELS, ChannelKind, DEFAULT_SPEED, DEFAULT_TEMPO, Effect, MAX_ORDERS, Note, Song};
@@ -56,7 +56,7 @@ impl<'a> Layout<'a> {
         })
     }
 
-    /// Low for the right layout. Rows that are read out of step scatter over more columns.
+    /// Scores a layout, lowest best: misaligned rows give invalid notes and fill more columns.
     fn disorder(self) -> (usize, usize) {
         let mut used = [false; ROW_BYTES];
         for row in self.rows() {
@@ -134,7 +134,7 @@ pub(super) fn write(song: &Song) -> Result<Vec<u8>, LoadError> {
     Ok(bytes)
 }
 
-/// Uses the last free column, unless the row already has an effect that does the job.
+/// Puts an effect in the last free column, unless the row already has an equivalent one.
 fn add_effect(row: &mut Row, letter: u8, data: u8) -> Option<()> {
     let mut channels = 0..ChannelKind::Fm.channels().end;
     let rivals: &[u8] = if b"JRZ".contains(&letter) { b"JRZ" } else { &[letter] };

@@ -9,13 +9,13 @@ const VERSION: usize = 2;
 const SPEED: usize = 3;
 const TITLE: std::ops::Range<usize> = 4..20;
 const COMPOSER: std::ops::Range<usize> = 21..37;
-/// The byte after these is an overrun of the tracker's save routine.
+/// The tracker's save routine writes one stray byte after the order list.
 const ORDERS: std::ops::Range<usize> = 38..293;
 const HEADER_BYTES: usize = 294;
-/// A pattern's number and its page.
+/// The size of a pattern's number and its memory page.
 const RECORD_BYTES: usize = 1 + 8192;
 
-/// There is no signature, but a size and an order list that both fit leave little doubt.
+/// Detects an undamaged file. It has no signature, so its size and order list must both fit.
 pub(super) fn is_whole(bytes: &[u8]) -> bool {
     let Some(rest) = bytes.get(HEADER_BYTES..) else { return false };
     let count = rest.iter().step_by(RECORD_BYTES).take_while(|&&number| number != 0).count();
@@ -136,7 +136,7 @@ fn linear_note(nibbles: u8) -> Option<u8> {
     }
 }
 
-/// Commodore screen codes, from the set that has both cases. Bit 7 only inverts the colours.
+/// Decodes Commodore screen codes from the mixed-case set. Bit 7 only inverts the colours.
 fn screen_text(codes: &[u8]) -> String {
     let character = |code: &u8| match code & 0x7f {
         code @ 1..=26 => char::from(b'a' + code - 1),

@@ -16,7 +16,7 @@ struct Drum {
     sound: fn(&Moment) -> f64,
 }
 
-/// One for each semitone, placed as in General MIDI's lowest octave where that has the drum.
+/// One drum for each semitone, placed as in General MIDI's lowest octave where that has the drum.
 const KIT: [Drum; 12] = [
     Drum { name: "Kick", seconds: 0.32, peak: 1.0, sound: kick },
     Drum { name: "Rim", seconds: 0.06, peak: 0.55, sound: rim },
@@ -61,12 +61,12 @@ impl Drum {
     }
 }
 
-/// What a drum's sound is made from.
+/// The time and the noise values for one frame of a drum.
 struct Moment {
     time: f64,
-    /// Noise in the middle of the spectrum.
+    /// Band-passed noise, from about 900 Hz up to a few kilohertz.
     rattle: f64,
-    /// Noise at the top of it.
+    /// High-passed noise, above about 5 kHz.
     hiss: f64,
 }
 
@@ -79,12 +79,12 @@ impl Moment {
         (TAU * hertz * self.time).sin()
     }
 
-    /// A sine that starts `above` its pitch and settles, as a struck skin does.
+    /// A sine that starts `above` its pitch and falls to it, as a drumhead does.
     fn skin(&self, hertz: f64, above: f64, seconds: f64) -> f64 {
         (TAU * (hertz * self.time + above * seconds * (1.0 - self.decay(seconds)))).sin()
     }
 
-    /// Many partials that are no harmonics of each other.
+    /// Inharmonic partials, made by FM, for a metallic sound.
     fn metal(&self) -> f64 {
         (TAU * 8130.0 * self.time + 2.2 * self.sine(1187.0) + 1.7 * self.sine(1931.0)).sin()
     }

@@ -9,17 +9,17 @@ pub(super) const MIN_TEMPO: u8 = 32;
 pub enum Effect {
     /// Semitones above the note.
     Arpeggio(u8, u8),
-    /// In 255ths of the range for each tick.
+    /// The rate is in 255ths of the range for each tick.
     VolumeUp(u8),
     VolumeDown(u8),
-    /// In ticks.
+    /// The delay is in ticks.
     Delay(u8),
     /// Envelope 0 gives the destination back to the instrument.
     Envelope(Destination, u8),
     EnvelopesOff,
-    /// In 128ths of a semitone.
+    /// The offset is in 128ths of a semitone.
     FineTune(i8),
-    /// In sixteenths of a semitone for each tick, as are the two slides.
+    /// The rate is in sixteenths of a semitone for each tick, as it is for the two slides.
     Portamento(u8),
     PitchUp(u8),
     PitchDown(u8),
@@ -57,10 +57,10 @@ pub enum Destination {
 }
 
 impl Effect {
-    /// `None` for an effect that does nothing.
+    /// Returns `None` for an effect that does nothing.
     pub(super) fn decode(number: u8, data: u8, fm: bool) -> Option<Self> {
         let (x, y) = (data >> 4, data & 0xf);
-        // Bit 7 is the document's unused "next effect" flag.
+        // The pattern document reserves bit 7 as a "next effect" flag, which is not used.
         Some(match (number & 0x7f, x) {
             (b'A', _) => Self::Arpeggio(x, y),
             (b'B', _) => Self::VolumeUp(data),
@@ -97,14 +97,14 @@ impl Effect {
 /// The PCM channel's effect nibble. Each lasts for its row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PcmEffect {
-    /// In ticks, as are the next two.
+    /// The time is in ticks, as it is for the next two.
     Delay(u8),
     Retrigger(u8),
     CutAfter(u8),
-    /// One step for each tick.
+    /// The volume moves one step for each tick.
     VolumeUp,
     VolumeDown,
-    /// A semitone for each tick.
+    /// The pitch falls a semitone for each tick.
     PitchDown,
     OctaveDown,
 }

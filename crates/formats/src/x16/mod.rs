@@ -23,12 +23,12 @@ use pattern::Pattern;
 /// The most patterns, and the most orders: `Jxx` can reach no more.
 const MAX_ORDERS: usize = 256;
 const DEFAULT_SPEED: u8 = 3;
-/// 60 ticks a second.
+/// This tempo gives 60 ticks a second.
 const DEFAULT_TEMPO: u8 = 150;
 
 /// A song for the X16's 25 channels.
 pub struct Song {
-    /// It names no channels or instruments: the player numbers those that are heard.
+    /// The channel and instrument names are empty: the player numbers those that are heard.
     pub about: About,
     /// A row lasts one tick more than this.
     pub speed: u8,
@@ -70,14 +70,14 @@ impl Song {
     }
 }
 
-/// Reads the formats that can be told with confidence.
+/// Reads the formats that can be detected with confidence.
 pub(crate) fn read(file: &SongFile) -> Option<Result<Song, LoadError>> {
     song_file::read(file)
         .or_else(|| cmt::is_whole(&file.bytes).then(|| cmt::read(&file.bytes)))
         .or_else(|| file.is_named("x16p").then(|| bare::read(&file.bytes)).filter(Result::is_ok))
 }
 
-/// The last resort: patterns told only by their look, and damaged files told only by their name.
+/// Reads patterns that merely look plausible, and files that only their names identify.
 pub(crate) fn read_bare_patterns(file: &SongFile) -> Option<Result<Song, LoadError>> {
     if file.bytes.is_empty() {
         None

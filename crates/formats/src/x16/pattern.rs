@@ -1,4 +1,4 @@
-//! The rows of the pattern document: 24 cells of five bytes, and two bytes for PCM.
+//! Rows as in Command Tracker's pattern document: 24 cells of five bytes, and two bytes for PCM.
 
 use std::ops::Range;
 
@@ -55,7 +55,7 @@ pub enum Sides {
 }
 
 impl Sides {
-    /// Real songs have neither bit set on notes that are meant to sound.
+    /// Reads the side bits. Neither bit set means both sides, because real songs rely on that.
     pub fn of_psg_volume(volume: u8) -> Self {
         match volume >> 6 {
             1 => Self::Left,
@@ -64,7 +64,7 @@ impl Sides {
         }
     }
 
-    /// As both the PSG and the YM2151 take them: right in bit 7 and left in bit 6.
+    /// The bits as both the PSG and the YM2151 take them: right in bit 7 and left in bit 6.
     pub fn bits(self) -> u8 {
         match self {
             Self::Both => 0xc0,

@@ -22,7 +22,7 @@ impl Song {
         Some((cell, ChannelKind::of(at.channel), column.kind))
     }
 
-    /// `None` for an effect that does nothing.
+    /// Explains a cell's effect, or returns `None` if it does nothing.
     fn effect_words(&self, cell: Cell, kind: ChannelKind) -> Option<String> {
         if kind == ChannelKind::Pcm {
             return cell.pcm_effect().map(pcm_words);

@@ -1,13 +1,13 @@
-//! Text whose errors can say where they are.
+//! Source text, whose errors give a line and a column.
 
 use std::fmt::Display;
 
 use crate::file::without_padding;
 use crate::{LoadError, text};
 
-/// Parsing takes many times a text's size in memory.
+/// The size is limited because parsing takes many times a text's size in memory.
 const MAX_TEXT_BYTES: usize = 2 << 20;
-/// Messages quote the text, which can hold a word of any length.
+/// Messages are cut to this length, because they quote words that can be of any length.
 const MAX_CAUSE_CHARACTERS: usize = 240;
 
 pub(super) struct Source {

@@ -25,7 +25,7 @@ pub(super) fn read(bytes: &[u8], limit: usize) -> Result<Wav, String> {
     if !(1..=2).contains(&channels) {
         return Err(format!("it has {channels} channels, and VERA plays 1 or 2"));
     }
-    // An extensible format's real tag starts its GUID.
+    // An extensible format has its real tag in the first two bytes of its GUID.
     let tag = if half(0) == EXTENSIBLE && format.len() >= 26 { half(24) } else { half(0) };
     let (width, used) = (frame_bytes / channels, usize::from(bits.div_ceil(8)));
     let decode: fn(&[u8]) -> i16 = match (tag, used) {

@@ -10,13 +10,13 @@ use crate::{Archive, LoadError, SongFile};
 const SIGNATURE: &[u8] = b"zm";
 const VERSION: u8 = 1;
 const HEADER_BYTES: usize = 16;
-/// Real songs have up to a few hundred thousand.
+/// Real songs have up to a few hundred thousand commands.
 const MAX_COMMANDS: usize = 1 << 21;
-/// Far past what the machine can do. A denser log could starve an audio thread.
+/// These limits are far above what an X16 can do. A denser log could overload the audio thread.
 const MAX_WRITES_AT_ONCE: usize = 1 << 13;
 const MAX_WRITES_A_SECOND: usize = 1 << 18;
 
-/// What a log says that changes the sound. Marks and expansion data are left out.
+/// A command that affects the sound. Sync events and expansion data are left out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Command {
     Psg {
@@ -32,7 +32,7 @@ pub enum Command {
     PcmRate(u8),
     /// Starts a sample, by its index.
     PcmStart(u8),
-    /// From 1 to 127 ticks.
+    /// Waits for 1 to 127 ticks.
     Wait(u8),
 }
 
@@ -40,7 +40,7 @@ pub enum Command {
 pub struct Log {
     /// Ticks a second, at least 1.
     pub tick_rate: u16,
-    /// At least one is a wait.
+    /// At least one command is a wait.
     pub commands: Vec<Command>,
     /// The command that follows the last. There is a wait between it and the end.
     pub loop_start: Option<usize>,
@@ -98,7 +98,7 @@ fn little_endian(bytes: &[u8]) -> usize {
 
 struct Source<'a> {
     bytes: &'a [u8],
-    /// Where the header is. The offsets in it count from there.
+    /// The header's offset in the file. The header's own offsets are relative to it.
     origin: usize,
 }
 

@@ -5,13 +5,13 @@ use crate::{LoadError, MAX_FILE_BYTES};
 
 const ENTRY_BYTES: usize = 16;
 
-/// Signed, little-endian, left first.
+/// A PCM instrument. Its samples are signed, little-endian, and left first if stereo.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Sample {
     pub bytes: Vec<u8>,
     pub sixteen_bit: bool,
     pub stereo: bool,
-    /// In bytes.
+    /// The byte at which the loop starts.
     pub loop_start: Option<usize>,
 }
 

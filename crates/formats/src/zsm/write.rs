@@ -26,8 +26,8 @@ impl Log {
         Ok(bytes)
     }
 
-    /// A bit for each FM channel and each PSG voice that is written to. A player takes these for
-    /// the song, and leaves the rest to sound effects.
+    /// Returns masks of the FM channels and PSG voices that are written to. A player reserves these
+    /// for the song, and leaves the rest to sound effects.
     fn channels(&self) -> (u8, u16) {
         self.commands.iter().fold((0, 0), |(fm, psg), command| match *command {
             Command::Psg { register, .. } => (fm, psg | 1 << (register / 4 % 16)),
@@ -40,7 +40,7 @@ impl Log {
 
 fn stream(commands: &[Command]) -> Vec<u8> {
     let mut bytes = Vec::new();
-    // Where the last command is, and its pairs so far, if it is a run of FM writes.
+    // While FM writes follow each other, this holds their command's offset and its number of pairs.
     let mut run = None;
     for &command in commands {
         let open = run.take().filter(|&(_, pairs)| pairs < FM_PAIRS);
@@ -80,7 +80,7 @@ fn sample_table(samples: &[Sample]) -> Result<Vec<u8>, LoadError> {
     Ok([table, data].concat())
 }
 
-/// Offsets and lengths have three bytes.
+/// Encodes an offset or a length in three bytes.
 fn offset(value: usize) -> Result<[u8; 3], LoadError> {
     match u32::try_from(value).map(u32::to_le_bytes) {
         Ok([low, middle, high, 0]) => Ok([low, middle, high]),

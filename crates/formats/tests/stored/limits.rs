@@ -60,7 +60,7 @@ fn a_pipe_is_read_if_it_has_a_writer_and_refused_if_not() {
     let error = SongFile::read(&pipe).unwrap_err().to_string();
     assert_eq!(error, "it is a pipe that nothing writes to");
 
-    // Opened both ways, it has its writer before the read starts.
+    // The pipe is opened for writing too, so that it has a writer before the read starts.
     let mut writer = std::fs::File::options().read(true).write(true).open(&pipe).unwrap();
     let sent = patterns(40);
     std::thread::scope(|scope| {

@@ -4,25 +4,25 @@ use std::sync::Arc;
 use super::{LANES, PHASES, ROW, STEP_LATENCY};
 use crate::dsp::KaiserSinc;
 
-/// The low-passed step at each fraction of a frame, for one sample rate. A `COUPLED` one has also
-/// been through a capacitor, so that a chip with no other filter needs none at all. Clones share
-/// their table.
+/// The BLEP table: the low-passed step at each fraction of a frame, for one sample rate. A
+/// `COUPLED` kernel also includes a DC-blocking high-pass, so that a chip needs no separate filter
+/// for it. Clones share their table.
 #[derive(Clone)]
 pub struct StepKernel<const COUPLED: bool = false> {
     pub(super) rows: Arc<[[f32; ROW]; PHASES + 1]>,
-    /// What is left of a complete step at each frame of a group, and after the group.
+    /// The high-pass's decay factor at each frame of a group, and after the group.
     pub(super) fades: [f32; LANES + 1],
 }
 
 impl StepKernel {
-    /// Steps must be whole numbers, so that the level never drifts.
+    /// Builds an uncoupled kernel. Its steps must be whole numbers, so that the level never drifts.
     pub fn new(rate: f64) -> Self {
         Self::build(rate, 0.0, 1.0)
     }
 }
 
 impl StepKernel<true> {
-    /// With a one-pole high-pass at `hertz`. A step of 1 has the size `gain`.
+    /// Builds a kernel with a one-pole high-pass at `hertz`. A step of 1 has the size `gain`.
     pub fn coupled(rate: f64, hertz: f64, gain: f64) -> Self {
         Self::build(rate, TAU * hertz / rate, gain)
     }
@@ -32,7 +32,7 @@ impl<const COUPLED: bool> StepKernel<COUPLED> {
     fn build(rate: f64, leak_per_frame: f64, gain: f64) -> Self {
         const BETA: f64 = 11.0;
         const HALF_TRANSITION: f64 = 0.09;
-        // Whatever folds back must land above 20 kHz. Lower rates have no such room.
+        // Aliases must land above 20 kHz. At low rates, the stop band starts at Nyquist instead.
         let stop = (1.0 - 20_000.0 / rate).clamp(0.5, 0.583);
         let half_width = STEP_LATENCY as f64;
         let low_pass = KaiserSinc::new(stop - HALF_TRANSITION, half_width, BETA);

@@ -1,5 +1,5 @@
-//! Band-limited steps. A chip that holds its output between changes is a sum of steps, so adding
-//! a low-passed step for each change renders it without aliasing and without oversampling.
+//! Band-limited steps (BLEP). A chip that holds its output between changes is a sum of steps, so
+//! adding a low-passed step for each change renders it without aliasing or oversampling.
 
 mod kernel;
 #[cfg(test)]
@@ -20,19 +20,19 @@ const LANES: usize = 8;
 const SPAN: usize = TAPS / LANES + 1;
 const PHASE_BITS: u32 = 7;
 const PHASES: usize = 1 << PHASE_BITS;
-/// A step with a vector of padding: zeros before it and its tail after it.
+/// The length of a kernel row: a step, padded with zeros before it and its tail after it.
 const ROW: usize = (SPAN + 1) * LANES;
 const GROUPS: usize = CHUNK / LANES + SPAN + 2;
 
-/// A tail this far under full scale has ended.
+/// A decaying level below this is flushed to zero.
 const NEGLIGIBLE: f32 = 4e-9;
 
 /// Evenly spaced bytes, each of which is held until the next.
 pub struct Run {
-    /// When the first starts.
+    /// The time at which the first byte starts.
     pub start: Frames,
     pub spacing: Frames,
-    /// The size of a step of one.
+    /// The output step for a difference of one between two bytes.
     pub scale: f32,
     pub length: usize,
     /// The byte before the run, and then the run's own.
@@ -43,19 +43,19 @@ impl Run {
     pub const LONGEST: usize = 64;
 }
 
-/// One signal under construction.
+/// A BLEP buffer, which sums the steps of one signal until its frames are drained.
 #[derive(Clone)]
 #[repr(C, align(32))]
 pub struct StepBuffer {
     /// Steps that are still rising, in groups of eight frames.
     rising: [[f32; LANES]; GROUPS],
-    /// The steps that are complete from each group on.
+    /// The sum of the steps that finish rising just before each group.
     complete: [f32; GROUPS],
     /// The sum of older steps, at the start of the first group.
     level: f32,
     /// Frames of the first group that have been drained.
     head: usize,
-    /// Groups from here on hold nothing.
+    /// The number of groups in use. All later ones are zero.
     used: usize,
 }
 
@@ -107,7 +107,7 @@ impl StepBuffer {
     /// costs as much as adding it, so the places are found eight at a time.
     #[inline(always)]
     pub fn add_run<S: Simd>(&mut self, simd: S, kernel: &StepKernel, run: &Run) {
-        /// A lane holds a time less these low bits. Their carries count, so no error builds up.
+        /// Times are split at this bit to fit 32-bit lanes. Both parts are summed, to stay exact.
         const DROPPED: u32 = 9;
         const FRACTION_BITS: u32 = 32 - DROPPED;
         const BETWEEN_BITS: u32 = FRACTION_BITS - PHASE_BITS;
@@ -153,7 +153,7 @@ impl StepBuffer {
         }
     }
 
-    /// Adds shares of two neighbouring phases, of which the first starts at `row` in the kernel.
+    /// Adds a step, interpolated between the kernel's phase at offset `row` and the next phase.
     #[inline(always)]
     fn rise<S: Simd, const COUPLED: bool>(
         &mut self,
@@ -195,7 +195,7 @@ impl StepBuffer {
         }
     }
 
-    /// Drops frames, all of which must be at a steady level.
+    /// Skips frames without output. The level must be steady.
     #[inline]
     pub fn pass(&mut self, frames: usize) {
         self.head = (self.head + frames) % LANES;

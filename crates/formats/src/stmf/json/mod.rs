@@ -19,7 +19,7 @@ use whole::Whole;
 
 const FORMAT: &str = "STMF song";
 const VERSION: &str = "1.2";
-/// Several times the largest song that the tracker can hold.
+/// This is several times the size of the largest song that the tracker can hold.
 const MAX_BYTES: usize = 8 << 20;
 const MAX_POSITIONS: usize = u16::MAX as usize;
 
@@ -43,7 +43,7 @@ struct Document {
 
 #[derive(Deserialize)]
 struct Config {
-    /// The tracker takes anything but 32 for 50.
+    /// The tick rate in hertz. The tracker treats any value but 32 as 50.
     interrupt: Option<Value>,
 }
 

@@ -6,7 +6,7 @@ use std::io;
 use super::node::{Node, Result};
 use crate::{MAX_FILE_BYTES, SongFile};
 
-/// Each of a song's patches and samples could have a file of its own.
+/// This is enough for each patch and each sample to have a file of its own.
 const MAX_REFERENCES: usize = 512;
 
 #[derive(Clone, Copy)]
@@ -22,8 +22,8 @@ impl<'a> Attachments<'a> {
 
 /// Reads the files that a song file refers to. Other formats refer to none.
 ///
-/// `fetch` gets the parts of a path below the song's folder, and need give no more than the number
-/// of bytes that it is told.
+/// `fetch` takes the parts of a path below the song's folder, and the most bytes that it needs to
+/// return.
 pub(crate) fn read_attachments(
     file: &SongFile,
     mut fetch: impl FnMut(&[&str], usize) -> io::Result<Vec<u8>>,
@@ -56,7 +56,7 @@ fn references(top: Node) -> Result<Vec<Node>> {
     Ok(paths.into_iter().flatten().collect())
 }
 
-/// What is read ends up in saved projects, so a song must not reach beyond its own folder.
+/// Attachments end up in saved projects, so a song must not read outside its own folder.
 pub(crate) fn outside_the_folder() -> io::Error {
     io::Error::other("the path must be relative and stay in the song's folder")
 }

@@ -14,7 +14,7 @@ use crate::LoadError;
 
 const MAX_STEPS: usize = 256;
 const MAX_MACRO_EFFECTS: usize = 8;
-/// `FF` is an empty instrument column.
+/// The range stops short of `FF`, which marks an empty instrument column.
 const INSTRUMENTS: RangeInclusive<u8> = 0..=0xfe;
 const LEVELS: RangeInclusive<f64> = 0.0..=63.0;
 const SEMITONES: RangeInclusive<f64> = -127.0..=127.0;
@@ -29,7 +29,7 @@ const SIDES: [(&str, Sides); 3] =
     [("both", Sides::Both), ("left", Sides::Left), ("right", Sides::Right)];
 const OPERATORS: [&str; 4] = ["m1", "c1", "m2", "c2"];
 
-/// What the song defines replaces what the bank had under the same number.
+/// Adds the song's definitions to the bank, replacing any with the same number.
 pub(super) fn add(bank: &mut Bank, top: Node, attachments: Attachments) -> Result<()> {
     let mut opm_banks = OpmBanks { attachments, read: BTreeMap::new() };
     if let Some(path) = top.get("fm_bank") {

@@ -47,7 +47,7 @@ pub(super) fn read(file: &SongFile) -> Option<Result<Song>> {
     })
 }
 
-/// Says what a TOML file lacks, as the general message would speak of signatures.
+/// Explains that a TOML file lacks the mark, because the general message is about signatures.
 pub(super) fn explain_unmarked(file: &SongFile) -> Option<LoadError> {
     let cause = format!("a song file needs the line `{MARK} = {VERSION}` above its first table");
     file.is_named("toml").then_some(LoadError::Unrecognised(cause))
@@ -59,7 +59,7 @@ pub(super) fn add_bank(bank: &mut Bank, text: &str) -> Result<()> {
     node::parse(&source, |top| instruments::add(bank, top, Attachments(&BTreeMap::new())))
 }
 
-/// Hands `read` the top table of a song file whose version is known. `None` for any other file.
+/// Calls `read` with the top table, after checking the version. Returns `None` for other formats.
 fn open<T>(file: &SongFile, read: impl FnOnce(Node) -> Result<T>) -> Option<Result<T>> {
     is_song_file(file).then(|| {
         node::parse(&Source::new(FORMAT, &file.bytes)?, |top| {
@@ -110,7 +110,7 @@ fn song(top: Node, attachments: Attachments) -> Result<Song> {
     Ok(song)
 }
 
-/// Gives each pattern's name. Those of a pattern file are called 0, 1, 2 and so on.
+/// Adds the patterns and returns their names. Those of a pattern file are named 0, 1, 2 and so on.
 fn add_patterns(song: &mut Song, top: Node, attachments: Attachments) -> Result<Vec<String>> {
     if let Some(path) = top.get("pattern_file") {
         let name = path.name()?;

@@ -11,9 +11,9 @@ use crate::LoadError;
 
 pub(super) type Result<T> = std::result::Result<T, LoadError>;
 
-/// The parser spends a kilobyte on a table, which can take two bytes to write.
+/// The TOML parser allocates a kilobyte for a table, which takes only two bytes to write.
 const MAX_TABLES: usize = 50_000;
-/// And some hundred bytes on an item of a list.
+/// The TOML parser also allocates some hundred bytes for each list item.
 const MAX_COMMAS: usize = 250_000;
 
 /// A value, and the key that it stands under.

@@ -120,7 +120,7 @@ fn instrument_field(cell: &mut Cell, word: &str, kind: ChannelKind, bank: &Bank)
 fn volume_field(cell: &mut Cell, word: &str, kind: ChannelKind, _: &Bank) -> Outcome {
     let (volume, allowed) = match kind {
         ChannelKind::Psg => (psg_volume(word), "00 to 3F, and then L or R for one side"),
-        // FF would read as empty, and FE sounds the same.
+        // FF would read as an empty field, so it becomes FE, which is equally loud.
         ChannelKind::Fm => (hex(word).map(|volume| volume.min(EMPTY - 1)), "00 to FF"),
         ChannelKind::Pcm => (hex(word).filter(|&volume| volume <= 0xf), "0 to F"),
     };
@@ -147,7 +147,7 @@ fn pcm_effect_field(cell: &mut Cell, word: &str, _: ChannelKind, _: &Bank) -> Ou
     cell.pcm_effect().map(drop).ok_or_else(|| format!("`{word}` is no PCM effect; write 1 to D"))
 }
 
-/// An effect's number and data. One that would do nothing is taken for a slip of the pen.
+/// Parses an effect's number and data. An effect that does nothing is rejected as a likely typo.
 pub(super) fn effect(word: &str, kind: ChannelKind, bank: &Bank) -> Outcome<[u8; 2]> {
     let parts = word.split_at_checked(1).filter(|_| word.len() == 3);
     let parts = parts.and_then(|(letter, data)| Some((letter.as_bytes()[0], hex(data)?)));
@@ -167,7 +167,7 @@ pub(super) fn effect(word: &str, kind: ChannelKind, bank: &Bank) -> Outcome<[u8;
     }
 }
 
-/// A note's name, as the pattern view writes it.
+/// Parses a note's name, as the pattern view writes it.
 pub(super) fn note(word: &str) -> Option<u8> {
     let &[letter, accidental, octave] = word.as_bytes() else { return None };
     let natural = b"C.D.EF.G.A.B".iter().position(|&name| name == letter.to_ascii_uppercase());
@@ -177,7 +177,7 @@ pub(super) fn note(word: &str) -> Option<u8> {
     u8::try_from(note).ok().filter(|&note| note <= LAST_NOTE)
 }
 
-/// One or two hexadecimal digits.
+/// Parses one or two hexadecimal digits.
 pub(super) fn hex(word: &str) -> Option<u8> {
     u8::from_str_radix(word, 16).ok().filter(|_| word.len() <= 2 && !word.starts_with('+'))
 }

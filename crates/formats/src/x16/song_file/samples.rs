@@ -1,4 +1,4 @@
-//! The `[sample.NAME]` tables, which give notes of the PCM channel to WAV files.
+//! The `[sample.NAME]` tables, which assign WAV files to notes of the PCM channel.
 
 use std::f64::consts::PI;
 use std::ops::RangeInclusive;
@@ -80,7 +80,7 @@ fn range(node: Node) -> Result<RangeInclusive<u8>> {
 /// The same sound at half the sample rate, for notes that VERA cannot play fast enough.
 fn halve(sample: &Sample) -> Sample {
     const REACH: isize = 15;
-    // A half-band filter: a sinc under a cosine window, whose even taps are zero.
+    // The taps form a half-band filter: a Hann-windowed sinc, whose even taps are zero.
     let tap = |offset: isize| {
         let x = offset as f64 * PI / 2.0;
         (offset, 0.5 * x.sin() / x * (x / (REACH + 1) as f64).cos().powi(2))
@@ -95,7 +95,7 @@ fn halve(sample: &Sample) -> Sample {
         };
         sample.values.get(frame * sides + side).copied().map_or(0.0, f64::from)
     };
-    // The loop starts once the filter has left the attack behind.
+    // Start the loop late enough that the filter no longer reaches back before the original loop.
     let loop_start = sample.loop_start.map(|start| (start + REACH as usize).div_ceil(2));
     let length = match sample.loop_start.map(|start| frames - start).zip(loop_start) {
         // A short loop sets the pitch, so one of odd length is stored twice instead of rounded.
