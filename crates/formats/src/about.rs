@@ -1,4 +1,4 @@
-use crate::protracker::{Rules, Timing};
+use crate::options::{Rules, Timing};
 
 /// A song's metadata. All text has been through [`crate::text::printable`].
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -4,8 +4,17 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use crate::file::check_size;
-use crate::{LoadError, MAX_FILE_BYTES, x16};
+use crate::LoadError;
+
+/// The largest file that is read, before or after unpacking.
+pub const MAX_FILE_BYTES: usize = 64 << 20;
+
+pub fn check_size(size: u64) -> Result<(), LoadError> {
+    if size > MAX_FILE_BYTES as u64 {
+        return Err(LoadError::too_large("the file's size", MAX_FILE_BYTES));
+    }
+    Ok(())
+}
 
 /// Reads a file, a device or a pipe.
 pub fn read(path: &Path) -> Result<Vec<u8>, LoadError> {
@@ -32,13 +41,18 @@ pub fn read_inside(folder: &Path, parts: &[&str], most: usize) -> io::Result<Vec
     for part in parts {
         path = in_any_case(&path, part).canonicalize()?;
         if !path.starts_with(&folder) {
-            return Err(x16::outside_the_folder());
+            return Err(outside_the_folder());
         }
     }
     if !path.is_file() {
         return Err(io::Error::other("it is not a file"));
     }
     read_at_most(&path, most)
+}
+
+/// Attachments end up in saved projects, so a song must not read outside its own folder.
+pub fn outside_the_folder() -> io::Error {
+    io::Error::other("the path must be relative and stay in the song's folder")
 }
 
 /// Finds a file in any case, because songs from Windows or macOS may spell its name differently.

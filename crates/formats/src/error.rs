@@ -1,4 +1,7 @@
-use crate::{SongFile, foreign, text};
+use crate::text;
+
+/// The advice for a recording or a MIDI file, which also marks it as not a song.
+pub(crate) const NO_PATTERNS: &str = "put it on a track of your DAW instead";
 
 /// Why a file did not load. Every message is one line.
 #[derive(Debug, thiserror::Error)]
@@ -27,7 +30,7 @@ impl LoadError {
     /// Whether the file is not a song at all, such as a readme or a recording. A folder search
     /// skips those, and reports other errors.
     pub fn is_no_song(&self) -> bool {
-        matches!(self, Self::Unrecognised(_) | Self::Foreign { advice: foreign::NO_PATTERNS, .. })
+        matches!(self, Self::Unrecognised(_) | Self::Foreign { advice: NO_PATTERNS, .. })
     }
 
     pub(crate) fn damaged(format: &'static str, offset: usize, cause: impl ToString) -> Self {
@@ -46,11 +49,4 @@ impl LoadError {
     pub(crate) fn too_large(what: &'static str, limit: usize) -> Self {
         Self::OverLimit { what, limit: format!("{} MiB", limit >> 20) }
     }
-}
-
-pub(crate) fn unrecognised(file: &SongFile) -> LoadError {
-    LoadError::Unrecognised(match file.bytes.len() {
-        0 => "the file is empty".into(),
-        size => format!("its {size} bytes have no known signature at byte 0 or 1080"),
-    })
 }

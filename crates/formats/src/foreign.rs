@@ -4,14 +4,13 @@ use std::io::Read;
 
 use flate2::bufread::ZlibDecoder;
 
-use crate::LoadError;
+use crate::error::{LoadError, NO_PATTERNS};
 
 const SAVE_AS_MOD: &str = "OpenMPT can convert it to a MOD, if it keeps to a MOD's features";
 const EXPORT_LOG: &str = "Furnace exports it as ZSM (Commander X16) or VGM (SAA1099, YM2151)";
 const UNPACK: &str = "unpack it first";
 const UNCRUNCH: &str = "unpack it first, with a tool such as ancient";
 const OTHER_CHIP: &str = "it is for a sound chip that Rowlock lacks";
-pub(crate) const NO_PATTERNS: &str = "put it on a track of your DAW instead";
 
 /// A format's name, and the offset and bytes of its signature.
 type Mark = (&'static str, usize, &'static [u8]);

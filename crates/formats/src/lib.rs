@@ -8,6 +8,7 @@ mod disk;
 mod error;
 mod file;
 mod foreign;
+mod load;
 mod options;
 pub mod protracker;
 pub mod sheet;
@@ -19,8 +20,9 @@ pub mod x16;
 pub mod zsm;
 
 pub use about::{About, Archive, SubSong};
+pub use disk::MAX_FILE_BYTES;
 pub use error::LoadError;
-pub use file::{MAX_FILE_BYTES, SongFile};
+pub use file::SongFile;
 pub use options::ReadOptions;
 use unpack::Unpacked;
 
@@ -58,7 +60,7 @@ impl Song {
 
     /// Parses a file with the user's options.
     pub fn parse_with(file: &SongFile, options: &ReadOptions) -> Result<Self, LoadError> {
-        file::check_size(file.bytes.len() as u64)?;
+        disk::check_size(file.bytes.len() as u64)?;
         let mut song = match unpack::unpack(&file.bytes)? {
             None => Self::read(file),
             Some(Unpacked::File(bytes)) => Self::read(&file.unpacked(bytes)),
@@ -73,8 +75,12 @@ impl Song {
     /// Reads a file that is not packed.
     fn read(file: &SongFile) -> Result<Self, LoadError> {
         let song = READERS.iter().find_map(|read| read(file));
+        let unrecognised = || match file.bytes.len() {
+            0 => "the file is empty".into(),
+            size => format!("its {size} bytes have no known signature at byte 0 or 1080"),
+        };
         // Foreign signatures are checked last, because a valid song's title can contain one.
-        song.unwrap_or_else(|| Err(error::unrecognised(file)))
+        song.unwrap_or_else(|| Err(LoadError::Unrecognised(unrecognised())))
             .map_err(|error| foreign::refusal(&file.bytes).unwrap_or(error))
     }
 

@@ -2,14 +2,23 @@
 
 use std::borrow::Cow;
 
-use crate::file::without_padding;
-
 /// Bytes 0x80 to 0xff on an IBM PC.
 const CP437: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»\
     ░▒▓│┤╡╢╖╕╣║╗╝╜╛┐└┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀\
     αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■ ";
 /// What Windows has at 0x80 to 0x9f, where Latin-1 has control characters.
 const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
+/// Disks and transfers fill a file's last block with zeros, and CP/M and DOS with Ctrl-Z.
+const PADDING: [u8; 2] = [0, 0x1a];
+
+pub(crate) fn is_padding(bytes: &[u8]) -> bool {
+    bytes.iter().all(|byte| PADDING.contains(byte))
+}
+
+/// Strips trailing padding. Real data can look the same, so a format may need some of it back.
+pub(crate) fn without_padding(bytes: &[u8]) -> &[u8] {
+    &bytes[..bytes.iter().rposition(|byte| !PADDING.contains(byte)).map_or(0, |last| last + 1)]
+}
 
 /// Replaces terminal and text-direction control characters with spaces, and trims the end.
 pub fn printable(text: &str) -> String {

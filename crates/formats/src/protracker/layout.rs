@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::samples::{self, Header};
 use super::{PACKED, ROWS, Rules, damaged};
 use crate::LoadError;
-use crate::file::without_padding;
+use crate::text::without_padding;
 
 pub const ORDERS: usize = 128;
 pub const TAG: usize = 1080;

@@ -1,18 +1,18 @@
 //! MOD: the modules of Soundtracker, NoiseTracker, ProTracker and their PC successors.
 
+mod detect;
 mod draft;
 mod effect;
 mod layout;
 mod patterns;
 pub mod periods;
-mod rules;
 mod samples;
 mod sheet;
 
+pub use crate::options::{Rules, Timing};
 pub use draft::Draft;
 pub use effect::Effect;
 pub use patterns::{Cell, Patterns, ROWS};
-pub use rules::{Rules, Timing};
 pub use samples::Sample;
 pub use sheet::ModSheet;
 

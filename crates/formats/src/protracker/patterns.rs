@@ -1,7 +1,7 @@
 use super::layout::Layout;
 use super::{damaged, periods};
 use crate::LoadError;
-use crate::file::without_padding;
+use crate::text::without_padding;
 
 /// The rows of a pattern.
 pub const ROWS: usize = 64;

@@ -5,7 +5,7 @@ use delharc::{LhaDecodeReader, LhaHeader};
 
 use super::{Budget, Entry, entry_path};
 use crate::LoadError;
-use crate::file::is_padding;
+use crate::text::is_padding;
 
 /// The compression method, which serves as a header's signature, ends at this offset.
 const SIGNATURE_BYTES: usize = 7;

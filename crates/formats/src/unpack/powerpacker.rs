@@ -2,7 +2,7 @@
 
 use super::Budget;
 use crate::LoadError;
-use crate::file::without_padding;
+use crate::text::without_padding;
 
 const HEADER: usize = 8;
 

@@ -1,9 +1,9 @@
 //! The sounds that a song plays: instruments, patches, samples, envelopes and macros.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
-use super::{Cell, ChannelKind, Effect, Sides, drums, song_file};
+use super::{Cell, ChannelKind, Effect, Sides, Wave};
 
 #[derive(Clone, Default)]
 pub struct Bank {
@@ -18,17 +18,6 @@ pub struct Bank {
 }
 
 impl Bank {
-    pub(super) fn built_in() -> &'static Self {
-        static BANK: LazyLock<Bank> = LazyLock::new(|| {
-            let (samples, keys) = drums::kit();
-            let mut bank = Bank { samples, keys, ..Bank::default() };
-            song_file::add_bank(&mut bank, include_str!("bank.toml"))
-                .expect("every test that loads a song parses the built-in bank");
-            bank
-        });
-        &BANK
-    }
-
     /// A number that has no instrument plays instrument 0, which every bank has.
     pub fn psg(&self, number: u8) -> &PsgInstrument {
         self.psg.get(&number).unwrap_or_else(|| &self.psg[&0])
@@ -63,15 +52,6 @@ impl Bank {
         let called = called.into_iter().flatten();
         own.into_iter().chain(called.filter_map(move |&[number, data]| decode(number, data)))
     }
-}
-
-/// A PSG waveform. The variants are in the order of the PSG's wave bits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Wave {
-    Pulse,
-    Saw,
-    Triangle,
-    Noise,
 }
 
 /// Values that follow each other from the start of a note. The last one holds, unless they loop.

@@ -1,11 +1,12 @@
 //! `.x16p`: patterns as in Command Tracker's pattern document, back to back, with no header.
 
-use super::pattern::{Cell, EMPTY, Pattern, ROW_BYTES, ROWS, Row};
-use super::{CHANNELS, ChannelKind, DEFAULT_SPEED, DEFAULT_TEMPO, Effect, MAX_ORDERS, Note, Song};
+use super::pattern::{CHANNELS, Cell, EMPTY, Pattern, ROW_BYTES, ROWS, Row};
+use super::{Bank, ChannelKind, DEFAULT_SPEED, DEFAULT_TEMPO, Effect, MAX_ORDERS, Note, Song};
 use crate::LoadError;
-use crate::file::without_padding;
+use crate::text::without_padding;
 
 const FORMAT: &str = "X16 pattern file";
+pub(super) const VARIANT: &str = "patterns";
 const PATTERN_BYTES: usize = ROWS * ROW_BYTES;
 /// A page of the X16's banked memory.
 const PAGE_BYTES: usize = 8192;
@@ -78,7 +79,7 @@ pub(super) fn is_plausible(bytes: &[u8]) -> bool {
     })
 }
 
-pub(super) fn read(bytes: &[u8]) -> Result<Song, LoadError> {
+pub(super) fn read(bytes: &[u8], bank: &Bank) -> Result<Song, LoadError> {
     // 64 patterns are as long as 61 pages, so the size alone can leave a choice.
     let Some(layout) = Layout::all(bytes).min_by_key(|layout| layout.disorder()) else {
         let (whole, rest) = (bytes.len() / PATTERN_BYTES, bytes.len() % PATTERN_BYTES);
@@ -90,7 +91,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Song, LoadError> {
         let limit = MAX_ORDERS.to_string();
         return Err(LoadError::OverLimit { what: "the number of patterns", limit });
     }
-    let mut song = Song::new("patterns", layout.patterns().map(Iterator::collect).collect());
+    let mut song = Song::new(VARIANT, bank, layout.patterns().map(Iterator::collect).collect());
     if let Some(offset) = layout.unknown_notes().next() {
         let unknown = layout.unknown_notes().count();
         if unknown * 4 > count * ROWS * CHANNELS {

@@ -1,8 +1,8 @@
 //! Command Tracker's `.cmt`: a header, an order list, and a page of memory for each pattern.
 
 use super::pattern::{CUT, Cell, EMPTY, LAST_NOTE, Pattern, RELEASE, ROWS, Row};
-use super::{CHANNELS, ChannelKind, Effect, Sides, Song};
-use crate::file::is_padding;
+use super::{Bank, CHANNELS, ChannelKind, Effect, Sides, Song};
+use crate::text::is_padding;
 use crate::{LoadError, text};
 
 const VERSION: usize = 2;
@@ -34,7 +34,7 @@ fn orders(bytes: &[u8]) -> impl Iterator<Item = u8> {
     bytes[ORDERS].iter().copied().take_while(|&number| number != 0)
 }
 
-pub(super) fn read(bytes: &[u8]) -> Result<Song, LoadError> {
+pub(super) fn read(bytes: &[u8], bank: &Bank) -> Result<Song, LoadError> {
     if bytes.len() < HEADER_BYTES {
         return Err(damaged(bytes.len(), format!("the header needs {HEADER_BYTES} bytes")));
     }
@@ -42,7 +42,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Song, LoadError> {
         let cause = format!("the version is {}, and only 0 is known", bytes[VERSION]);
         return Err(damaged(VERSION, cause));
     }
-    let mut song = Song::new("Command Tracker", Vec::new());
+    let mut song = Song::new("Command Tracker", bank, Vec::new());
     let mut numbers = Vec::new();
     let mut dropped = Dropped::default();
     let records = bytes[HEADER_BYTES..].chunks(RECORD_BYTES).take_while(|record| record[0] != 0);

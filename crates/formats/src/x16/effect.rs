@@ -1,6 +1,6 @@
 //! What the effect columns mean. An effect's number is the ASCII code of its letter.
 
-use super::{Cell, Wave};
+use super::Cell;
 
 pub(super) const MIN_TEMPO: u8 = 32;
 
@@ -45,6 +45,15 @@ pub enum Effect {
     Algorithm(u8),
     Feedback(u8),
     Stop,
+}
+
+/// A PSG waveform. The variants are in the order of the PSG's wave bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Wave {
+    Pulse,
+    Saw,
+    Triangle,
+    Noise,
 }
 
 /// What an envelope moves.

@@ -12,13 +12,14 @@ mod song_file;
 mod source;
 mod wav;
 
-pub use bank::{Bank, Envelope, FmPatch, Key, Lfo, Operator, PsgInstrument, Sample, Wave};
-pub use effect::{Destination, Effect, PcmEffect};
+pub use bank::{Bank, Envelope, FmPatch, Key, Lfo, Operator, PsgInstrument, Sample};
+pub use effect::{Destination, Effect, PcmEffect, Wave};
 pub use pattern::{CHANNELS, Cell, ChannelKind, Note, Row, Sides};
-pub(crate) use song_file::{is_song_file, outside_the_folder, read_attachments};
+pub(crate) use song_file::{is_song_file, read_attachments};
 
 use crate::{About, LoadError, SongFile};
 use pattern::Pattern;
+use song_file::BUILT_IN_BANK;
 
 /// The most patterns, and the most orders: `Jxx` can reach no more.
 const MAX_ORDERS: usize = 256;
@@ -43,14 +44,14 @@ pub struct Song {
 }
 
 impl Song {
-    /// A song that plays its patterns in turn on the built-in bank, and repeats.
-    fn new(variant: &str, patterns: Vec<Pattern>) -> Self {
+    /// A song that plays its patterns in turn, and repeats.
+    fn new(variant: &str, bank: &Bank, patterns: Vec<Pattern>) -> Self {
         Self {
             about: About { format: "X16", variant: variant.into(), ..About::default() },
             speed: DEFAULT_SPEED,
             tempo: DEFAULT_TEMPO,
             restart: Some(0),
-            bank: Bank::built_in().clone(),
+            bank: bank.clone(),
             orders: (0..patterns.len()).collect(),
             patterns,
         }
@@ -59,6 +60,11 @@ impl Song {
     /// The 1 to 64 rows of an order, or `None` past the last order.
     pub fn order(&self, order: usize) -> Option<&[Row]> {
         Some(&self.patterns[*self.orders.get(order)?])
+    }
+
+    /// Whether the song came from a `.cmt` or a song file, whose bank a `.x16p` would lose.
+    pub fn has_own_instruments(&self) -> bool {
+        self.about.variant != bare::VARIANT
     }
 
     /// The patterns in playing order, as a `.x16p` file.
@@ -72,9 +78,10 @@ impl Song {
 
 /// Reads the formats that can be detected with confidence.
 pub(crate) fn read(file: &SongFile) -> Option<Result<Song, LoadError>> {
+    let bare = || bare::read(&file.bytes, &BUILT_IN_BANK);
     song_file::read(file)
-        .or_else(|| cmt::is_whole(&file.bytes).then(|| cmt::read(&file.bytes)))
-        .or_else(|| file.is_named("x16p").then(|| bare::read(&file.bytes)).filter(Result::is_ok))
+        .or_else(|| cmt::is_whole(&file.bytes).then(|| cmt::read(&file.bytes, &BUILT_IN_BANK)))
+        .or_else(|| file.is_named("x16p").then(bare).filter(Result::is_ok))
 }
 
 /// Reads patterns that merely look plausible, and files that only their names identify.
@@ -82,9 +89,9 @@ pub(crate) fn read_bare_patterns(file: &SongFile) -> Option<Result<Song, LoadErr
     if file.bytes.is_empty() {
         None
     } else if file.is_named("x16p") || bare::is_plausible(&file.bytes) {
-        Some(bare::read(&file.bytes))
+        Some(bare::read(&file.bytes, &BUILT_IN_BANK))
     } else if file.is_named("cmt") {
-        Some(cmt::read(&file.bytes))
+        Some(cmt::read(&file.bytes, &BUILT_IN_BANK))
     } else {
         song_file::explain_unmarked(file).map(Err)
     }

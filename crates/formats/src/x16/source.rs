@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use crate::file::without_padding;
+use crate::text::without_padding;
 use crate::{LoadError, text};
 
 /// The size is limited because parsing takes many times a text's size in memory.

@@ -12,7 +12,7 @@ use super::{
     CHANNELS, Line, MAX_ENTRIES, MAX_LINES, ORNAMENTS, Part, Pattern, Position, SAMPLES, Sample,
     SampleEntry, Speed, Table, Tune, about,
 };
-use crate::file::without_padding;
+use crate::text::without_padding;
 use crate::{LoadError, SongFile, text};
 use digits::{Digits, Text};
 use whole::Whole;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::io;
 
 use super::node::{Node, Result};
+use crate::disk::outside_the_folder;
 use crate::{MAX_FILE_BYTES, SongFile};
 
 /// This is enough for each patch and each sample to have a file of its own.
@@ -54,11 +55,6 @@ fn references(top: Node) -> Result<Vec<Node>> {
         paths.extend(top.section(section)?.iter().map(|entry| entry.get(key)));
     }
     Ok(paths.into_iter().flatten().collect())
-}
-
-/// Attachments end up in saved projects, so a song must not read outside its own folder.
-pub(crate) fn outside_the_folder() -> io::Error {
-    io::Error::other("the path must be relative and stay in the song's folder")
 }
 
 fn read_inside(

@@ -7,12 +7,13 @@ mod rows;
 mod samples;
 
 use std::collections::BTreeMap;
+use std::sync::LazyLock;
 
-pub(crate) use attachments::{outside_the_folder, read_attachments};
+pub(crate) use attachments::read_attachments;
 
 use super::effect::MIN_TEMPO;
 use super::source::Source;
-use super::{Bank, MAX_ORDERS, Song, bare};
+use super::{Bank, MAX_ORDERS, Song, bare, drums};
 use crate::{LoadError, SongFile, text};
 use attachments::Attachments;
 use node::{Node, Result};
@@ -39,6 +40,17 @@ const KEYS: [&str; 15] = [
     "pattern",
 ];
 
+/// The bank that every song starts from. Its instruments are written in the song file's syntax.
+pub(super) static BUILT_IN_BANK: LazyLock<Bank> = LazyLock::new(|| {
+    let (samples, keys) = drums::kit();
+    let mut bank = Bank { samples, keys, ..Bank::default() };
+    let add = |top: Node| instruments::add(&mut bank, top, Attachments(&BTreeMap::new()));
+    Source::new(FORMAT, include_bytes!("../bank.toml"))
+        .and_then(|source| node::parse(&source, add))
+        .expect("every test that loads a song parses the built-in bank");
+    bank
+});
+
 pub(super) fn read(file: &SongFile) -> Option<Result<Song>> {
     open(file, |top| {
         let mut song = song(top, Attachments(&file.attachments))?;
@@ -51,12 +63,6 @@ pub(super) fn read(file: &SongFile) -> Option<Result<Song>> {
 pub(super) fn explain_unmarked(file: &SongFile) -> Option<LoadError> {
     let cause = format!("a song file needs the line `{MARK} = {VERSION}` above its first table");
     file.is_named("toml").then_some(LoadError::Unrecognised(cause))
-}
-
-/// Adds the sounds that a song file's text defines.
-pub(super) fn add_bank(bank: &mut Bank, text: &str) -> Result<()> {
-    let source = Source::new(FORMAT, text.as_bytes())?;
-    node::parse(&source, |top| instruments::add(bank, top, Attachments(&BTreeMap::new())))
 }
 
 /// Calls `read` with the top table, after checking the version. Returns `None` for other formats.
@@ -88,7 +94,7 @@ pub(crate) fn is_song_file(file: &SongFile) -> bool {
 }
 
 fn song(top: Node, attachments: Attachments) -> Result<Song> {
-    let mut song = Song::new(&format!("song file {VERSION}"), Vec::new());
+    let mut song = Song::new(&format!("song file {VERSION}"), &BUILT_IN_BANK, Vec::new());
     song.about.title = top.read("title", Node::name)?.unwrap_or_default();
     song.about.author = top.read("author", Node::name)?.unwrap_or_default();
     song.speed = top.byte("speed", u8::MAX)?.unwrap_or(song.speed);
@@ -114,7 +120,7 @@ fn song(top: Node, attachments: Attachments) -> Result<Song> {
 fn add_patterns(song: &mut Song, top: Node, attachments: Attachments) -> Result<Vec<String>> {
     if let Some(path) = top.get("pattern_file") {
         let name = path.name()?;
-        let file = bare::read(attachments.get(path)?)
+        let file = bare::read(attachments.get(path)?, &song.bank)
             .map_err(|error| path.error(format!("{name}: {error}")))?;
         song.patterns = file.patterns;
         song.about.warnings.extend(file.about.warnings.iter().map(|one| format!("{name}: {one}")));
