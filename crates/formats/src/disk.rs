@@ -80,7 +80,7 @@ fn read_pipe(path: &Path, most: usize) -> io::Result<Vec<u8>> {
     use std::time::{Duration, Instant};
 
     /// A shell can start the reader before the writer, so the reader waits this long for one.
-    const PATIENCE: Duration = Duration::from_millis(500);
+    const WRITER_TIMEOUT: Duration = Duration::from_millis(500);
 
     let pipe = File::options().read(true).custom_flags(libc::O_NONBLOCK).open(path)?;
     let (mut pipe, mut bytes, opened) = (pipe.take(most as u64), Vec::new(), Instant::now());
@@ -90,7 +90,7 @@ fn read_pipe(path: &Path, most: usize) -> io::Result<Vec<u8>> {
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
             Err(error) => return Err(error),
             Ok(_) if !bytes.is_empty() => return Ok(bytes),
-            Ok(_) if opened.elapsed() < PATIENCE => {}
+            Ok(_) if opened.elapsed() < WRITER_TIMEOUT => {}
             Ok(_) => return Err(io::Error::other("it is a pipe that nothing writes to")),
         }
         std::thread::sleep(Duration::from_micros(250));

@@ -13,9 +13,9 @@ const UNCRUNCH: &str = "unpack it first, with a tool such as ancient";
 const OTHER_CHIP: &str = "it is for a sound chip that Rowlock lacks";
 
 /// A format's name, and the offset and bytes of its signature.
-type Mark = (&'static str, usize, &'static [u8]);
+type Signature = (&'static str, usize, &'static [u8]);
 
-const KNOWN: [(&str, &[Mark]); 6] = [
+const KNOWN: [(&str, &[Signature]); 6] = [
     (
         SAVE_AS_MOD,
         &[
@@ -106,15 +106,16 @@ const KNOWN: [(&str, &[Mark]); 6] = [
 ];
 
 /// The error for a file of a format that is known and not played.
-pub(crate) fn refusal(bytes: &[u8]) -> Option<LoadError> {
+pub(crate) fn identify(bytes: &[u8]) -> Option<LoadError> {
     // Furnace and DefleMask save through zlib.
     let mut inflated = [0; 16];
     let packed = &bytes[..bytes.len().min(4096)];
     let is_zlib =
         bytes.first() == Some(&0x78) && ZlibDecoder::new(packed).read_exact(&mut inflated).is_ok();
     let bytes = if is_zlib { &inflated } else { bytes };
-    KNOWN.iter().find_map(|&(advice, marks)| {
-        let is_here = |(_, at, mark): &&Mark| bytes.get(*at..).is_some_and(|b| b.starts_with(mark));
-        marks.iter().find(is_here).map(|&(format, ..)| LoadError::Foreign { format, advice })
+    KNOWN.iter().find_map(|&(advice, signatures)| {
+        let is_here =
+            |(_, at, magic): &&Signature| bytes.get(*at..).is_some_and(|b| b.starts_with(magic));
+        signatures.iter().find(is_here).map(|&(format, ..)| LoadError::Foreign { format, advice })
     })
 }

@@ -81,7 +81,7 @@ impl Song {
         };
         // Foreign signatures are checked last, because a valid song's title can contain one.
         song.unwrap_or_else(|| Err(LoadError::Unrecognised(unrecognised())))
-            .map_err(|error| foreign::refusal(&file.bytes).unwrap_or(error))
+            .map_err(|error| foreign::identify(&file.bytes).unwrap_or(error))
     }
 
     fn archive_and_warnings(&mut self) -> (&mut Option<Archive>, &mut Vec<String>) {

@@ -22,9 +22,9 @@ pub(crate) fn without_padding(bytes: &[u8]) -> &[u8] {
 
 /// Replaces terminal and text-direction control characters with spaces, and trims the end.
 pub fn printable(text: &str) -> String {
-    let steers =
+    let is_control =
         |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    text.replace(steers, " ").trim_end().into()
+    text.replace(is_control, " ").trim_end().into()
 }
 
 /// Reads a name from a binary file, up to its first NUL: as UTF-8, CP437 or Latin-1.

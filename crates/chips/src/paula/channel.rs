@@ -35,7 +35,7 @@ pub struct Registers {
 }
 
 #[derive(Clone)]
-pub struct Channel {
+pub struct DmaChannel {
     /// The bytes of the running block that are still to come.
     block: Range<usize>,
     /// DMA fetches a word ahead, so during a block's last word the next block is already settled.
@@ -52,7 +52,7 @@ pub struct Channel {
 /// The time of the next byte while DMA is off.
 const NEVER: Frames = Frames(i64::MAX);
 
-impl Default for Channel {
+impl Default for DmaChannel {
     fn default() -> Self {
         let (latch, per_byte) = (Block::default(), Frames::whole(1));
         Self {
@@ -68,7 +68,7 @@ impl Default for Channel {
     }
 }
 
-impl Channel {
+impl DmaChannel {
     /// The byte times the volume: full scale is 8192.
     #[inline]
     pub fn level(&self) -> i32 {
@@ -194,14 +194,14 @@ impl Channel {
         let due = self.bytes_before(span.end);
         let before = hold(charge, self.level(), self.next - span.start);
         let keep = (-leak * self.per_byte.to_f64()).exp();
-        let added = self.fade_bytes(due, keep, memory) * (1.0 - keep) * f64::from(self.volume);
+        let added = self.decayed_sum(due, keep, memory) * (1.0 - keep) * f64::from(self.volume);
         let charge = before * kept(self.per_byte * due as i64) + added as f32;
         // The whole of the last byte was added, so undo the part that lies after the span.
         hold(charge, self.level(), span.end - self.next)
     }
 
     /// Plays `due` bytes and returns their sum, with each decayed by `keep` once per later byte.
-    fn fade_bytes(&mut self, mut due: usize, keep: f64, memory: &[i8]) -> f64 {
+    fn decayed_sum(&mut self, mut due: usize, keep: f64, memory: &[i8]) -> f64 {
         const LANES: usize = 16;
         self.next += self.per_byte * due as i64;
         let (mut sums, keep_lanes) = ([0.0; LANES], keep.powi(LANES as i32) as f32);
@@ -246,7 +246,7 @@ mod tests {
     }
 
     /// The time and the level of each byte before `end`.
-    fn play(channel: &mut Channel, end: usize) -> Vec<(f64, i32)> {
+    fn play(channel: &mut DmaChannel, end: usize) -> Vec<(f64, i32)> {
         let mut steps = Vec::new();
         channel.play_until(Frames::whole(end), &MEMORY, |run| {
             for (count, &byte) in (0..).zip(&run.bytes[1..=run.length]) {
@@ -258,7 +258,7 @@ mod tests {
 
     #[test]
     fn the_latch_takes_over_only_when_the_block_ends() {
-        let mut channel = Channel::default();
+        let mut channel = DmaChannel::default();
         channel.write(Frames(0), registers(1, Some(FIRST), FIRST), 1.0);
         play(&mut channel, 2);
         channel.write(Frames::whole(2), registers(1, None, SECOND), 1.0);
@@ -268,7 +268,7 @@ mod tests {
 
     #[test]
     fn a_latch_written_during_the_last_word_waits_a_turn() {
-        let mut channel = Channel::default();
+        let mut channel = DmaChannel::default();
         channel.write(Frames(0), registers(1, Some(FIRST), FIRST), 1.0);
         play(&mut channel, 3);
         channel.write(Frames::whole(3), registers(1, None, SECOND), 1.0);
@@ -278,7 +278,7 @@ mod tests {
 
     #[test]
     fn a_new_period_starts_with_the_next_byte() {
-        let mut channel = Channel::default();
+        let mut channel = DmaChannel::default();
         channel.write(Frames(0), registers(10, Some(FIRST), FIRST), 1.0);
         play(&mut channel, 3);
         channel.write(Frames::whole(3), registers(2, None, FIRST), 1.0);
@@ -287,7 +287,7 @@ mod tests {
 
     #[test]
     fn period_zero_is_the_slowest() {
-        let mut channel = Channel::default();
+        let mut channel = DmaChannel::default();
         channel.write(Frames(0), registers(0, Some(FIRST), FIRST), 1.0);
         assert_eq!(play(&mut channel, 70_000), [(0.0, 1), (65_536.0, 2)]);
     }
@@ -295,7 +295,7 @@ mod tests {
     #[test]
     fn charging_agrees_with_a_capacitor_fed_byte_by_byte() {
         for end in [1, 15, 16, 17, 256, 257, 700] {
-            let mut played = Channel::default();
+            let mut played = DmaChannel::default();
             played.write(Frames(0), registers(1, Some(FIRST), SECOND), 1.0);
             let mut charged = played.clone();
             let feed = |charge: f64, (_, level): (f64, i32)| {
@@ -312,7 +312,7 @@ mod tests {
     #[test]
     fn skipping_ends_where_playing_does() {
         for end in 1..60 {
-            let mut played = Channel::default();
+            let mut played = DmaChannel::default();
             played.write(Frames(0), registers(3, Some(FIRST), SECOND), 1.0);
             let mut skipped = played.clone();
             play(&mut played, end);

@@ -14,8 +14,8 @@ pub use channel::{Block, Registers};
 pub use output::channel_peak;
 
 use crate::dsp::{Frames, Groups, STEP_LATENCY, Signal, StepBuffer, StepKernel};
-use channel::Channel;
-use output::Output;
+use channel::DmaChannel;
+use output::OutputStage;
 
 /// The Amiga model, which decides the analogue filters after the chip.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,11 +81,11 @@ pub struct Paula {
     frames_per_clock: f64,
     simd: Level,
     kernel: StepKernel,
-    channels: Vec<Channel>,
+    channels: Vec<DmaChannel>,
     steps: Vec<StepBuffer>,
     /// The charge of each channel's coupling capacitor, which is used only during a seek.
     charges: Vec<f32>,
-    output: Output,
+    output: OutputStage,
 }
 
 impl Paula {
@@ -100,10 +100,10 @@ impl Paula {
             frames_per_clock: 0.0,
             simd: Level::new(),
             kernel: StepKernel::new(rate),
-            channels: vec![Channel::default(); channels],
+            channels: vec![DmaChannel::default(); channels],
             steps: vec![StepBuffer::default(); channels],
             charges: vec![0.0; channels],
-            output: Output::new(channels, rate),
+            output: OutputStage::new(channels, rate),
         };
         paula.configure(&Amiga::default(), 1.0);
         paula.resume(false);
@@ -154,7 +154,7 @@ impl Paula {
 
     /// Stops every channel, to begin a seek.
     pub fn reset(&mut self) {
-        self.channels.fill(Channel::default());
+        self.channels.fill(DmaChannel::default());
         self.charges.fill(0.0);
     }
 

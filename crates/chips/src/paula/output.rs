@@ -28,12 +28,12 @@ struct Filters {
 
 /// A setting that the song changes at an exact time. It is a BLEP, so it has the sound's latency.
 #[derive(Clone, Default)]
-struct Switch {
+struct SteppedValue {
     value: u8,
     steps: StepBuffer,
 }
 
-impl Switch {
+impl SteppedValue {
     #[inline(always)]
     fn set<S: Simd>(&mut self, simd: S, kernel: &StepKernel, at: Frames, value: u8) {
         if value != self.value {
@@ -95,18 +95,18 @@ struct Scratch {
 }
 
 #[derive(Clone)]
-pub struct Output {
+pub struct OutputStage {
     rate: f64,
     gain: f32,
     coupling_hertz: f64,
     amounts: Amounts,
     filters: Vec<Filters>,
-    led: Switch,
-    pans: Vec<Switch>,
+    led: SteppedValue,
+    pans: Vec<SteppedValue>,
     scratch: Box<Scratch>,
 }
 
-impl Output {
+impl OutputStage {
     pub fn new(channels: usize, rate: f64) -> Self {
         let filters = Filters {
             coupling: DcBlocker::new(0.0, rate),
@@ -119,8 +119,8 @@ impl Output {
             coupling_hertz: 0.0,
             amounts: Amounts::default(),
             filters: vec![filters; channels.div_ceil(4)],
-            led: Switch::default(),
-            pans: vec![Switch::default(); channels],
+            led: SteppedValue::default(),
+            pans: vec![SteppedValue::default(); channels],
             scratch: Box::new(Scratch {
                 channels: [[0.0; CHUNK]; _],
                 amounts: [[0.0; CHUNK]; _],
@@ -215,7 +215,7 @@ impl Output {
             for (channel, sounds) in (4 * quad..channels).zip(sounds) {
                 let pan = self.pans[channel].drain(simd, kernel, &mut self.scratch.pan[..frames]);
                 if let Some(leader) = groups.leader(channel).filter(|_| sounds) {
-                    self.place(channel % 4, pan, frames, &mut signals[leader]);
+                    self.pan_lane(channel % 4, pan, frames, &mut signals[leader]);
                 }
             }
         }
@@ -225,7 +225,7 @@ impl Output {
     #[inline(always)]
     fn chain<S: Simd>(&mut self, simd: S, kernel: &StepKernel, frames: usize) -> Chain {
         let Amounts { coupling, a500, song_led, forced_led, .. } = &self.amounts;
-        let [coupled, dulled, led] = &mut self.scratch.amounts;
+        let [coupling_wet, a500_wet, led] = &mut self.scratch.amounts;
         let switch = self.led.drain(simd, kernel, &mut led[..frames]);
         if let (Some(switch), Some(1.0), Some(a500), Some(song_led), Some(forced_led)) =
             (switch, coupling.steady(), a500.steady(), song_led.steady(), forced_led.steady())
@@ -233,8 +233,8 @@ impl Output {
             return Chain::Steady { a500: a500 > 0.0, led: switch * song_led + forced_led > 0.0 };
         }
         for frame in 0..frames {
-            coupled[frame] = coupling.ahead(frame);
-            dulled[frame] = a500.ahead(frame);
+            coupling_wet[frame] = coupling.ahead(frame);
+            a500_wet[frame] = a500.ahead(frame);
             let switch = switch.unwrap_or(led[frame]);
             led[frame] = switch * song_led.ahead(frame) + forced_led.ahead(frame);
         }
@@ -243,7 +243,7 @@ impl Output {
 
     /// Pans a lane into a signal. If `pan` is `None`, each frame's pan is in the scratch buffer.
     #[inline(always)]
-    fn place(&self, lane: usize, pan: Option<f32>, frames: usize, signal: &mut Signal) {
+    fn pan_lane(&self, lane: usize, pan: Option<f32>, frames: usize, signal: &mut Signal) {
         let gains = |pan: f32, separation: f32| {
             let offset = (pan - 127.5) / 255.0 * separation;
             [self.gain * (0.5 - offset), self.gain * (0.5 + offset)]
@@ -251,16 +251,16 @@ impl Output {
         let (mono, separation) = (&self.scratch.channels[lane][..frames], self.amounts.separation);
         if let Some((pan, separation)) = pan.zip(separation.steady()) {
             let gains = gains(pan, separation);
-            spread(mono, signal, |_| gains);
+            add_panned(mono, signal, |_| gains);
         } else {
             let pan = |frame: usize| pan.unwrap_or(self.scratch.pan[frame % CHUNK]);
-            spread(mono, signal, |frame| gains(pan(frame), separation.ahead(frame)));
+            add_panned(mono, signal, |frame| gains(pan(frame), separation.ahead(frame)));
         }
     }
 }
 
 #[inline(always)]
-fn spread(mono: &[f32], signal: &mut Signal, gains: impl Fn(usize) -> [f32; 2]) {
+fn add_panned(mono: &[f32], signal: &mut Signal, gains: impl Fn(usize) -> [f32; 2]) {
     let is_first = std::mem::take(&mut signal.silent);
     let sides = signal.left.iter_mut().zip(&mut signal.right);
     for (frame, (x, (left, right))) in mono.iter().zip(sides).enumerate() {
@@ -274,7 +274,7 @@ impl Filters {
     #[inline(always)]
     fn run<S: Simd>(&mut self, simd: S, chain: Chain, scratch: &mut Scratch, frames: usize) {
         let (mut filters, planes) = (*self, scratch.channels.each_mut());
-        let [coupled, dulled, lit] = &scratch.amounts;
+        let [coupling_wet, a500_wet, led_wet] = &scratch.amounts;
         match chain {
             Chain::Steady { a500: true, led: false } => {
                 filters.run_steady::<S, true, false>(simd, planes, frames);
@@ -294,9 +294,9 @@ impl Filters {
                 frames,
                 #[inline(always)]
                 |frame, mut x| {
-                    x = blend(x, filters.coupling.run(x), coupled[frame]);
-                    x = blend(x, filters.a500.run(x), dulled[frame]);
-                    blend(x, filters.led.run(x), lit[frame])
+                    x = blend(x, filters.coupling.run(x), coupling_wet[frame]);
+                    x = blend(x, filters.a500.run(x), a500_wet[frame]);
+                    blend(x, filters.led.run(x), led_wet[frame])
                 },
             ),
         }
@@ -318,10 +318,10 @@ impl Filters {
             #[inline(always)]
             |_, x| {
                 let x = self.coupling.run(x);
-                let dulled = self.a500.run(x);
-                let x = if A500 { dulled } else { x };
-                let lit = self.led.run(x);
-                if LED { lit } else { x }
+                let a500_wet = self.a500.run(x);
+                let x = if A500 { a500_wet } else { x };
+                let led_wet = self.led.run(x);
+                if LED { led_wet } else { x }
             },
         );
     }

@@ -24,7 +24,7 @@ pub struct Weights(pub [f32; LANES]);
 
 /// The weights for whole tiles. A tile's frames are evenly spaced, so its start time decides all.
 #[derive(Clone)]
-pub struct Kernel {
+pub struct PolyphaseKernel {
     pub taps: usize,
     /// The samples that a tile covers, an even number.
     pub span: usize,
@@ -45,7 +45,7 @@ pub fn taps(native: f64, host: f64) -> usize {
     2 * (TAPS_PER_TRANSITION * native / (stop - pass) / 2.0).ceil() as usize
 }
 
-impl Kernel {
+impl PolyphaseKernel {
     pub fn new(native: f64, host: f64, gain: f64) -> Self {
         let (pass, stop) = band_edges(native, host);
         let (taps, step) = (taps(native, host), native / host);

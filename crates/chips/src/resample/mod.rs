@@ -4,16 +4,16 @@
 //! serve every channel. Tiles are counted from the chip's start, so every sum runs in one order
 //! however the host cuts its blocks.
 
+mod history;
 mod kernel;
-mod tape;
 #[cfg(test)]
 pub(crate) mod tests;
 
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
 use crate::dsp::{CHUNK, Groups, Signal};
-use kernel::{Kernel, Weights, evaluate};
-use tape::Tape;
+use history::History;
+use kernel::{PolyphaseKernel, Weights, evaluate};
 
 const LANES: usize = 8;
 
@@ -44,7 +44,7 @@ pub fn sample_of(samples: f64) -> u64 {
 const ROUNDING: f64 = 2e-5;
 
 /// Scales a count that reached `total` in `span` samples to a span of `new_span`.
-pub(crate) fn stretch(total: u64, span: u64, new_span: f64) -> u64 {
+pub(crate) fn rescale_count(total: u64, span: u64, new_span: f64) -> u64 {
     let gain = total as f64 * (new_span - span as f64) / span.max(1) as f64;
     (i128::from(total) + gain as i128) as u64
 }
@@ -53,11 +53,11 @@ pub(crate) fn stretch(total: u64, span: u64, new_span: f64) -> u64 {
 #[derive(Clone)]
 pub struct Resampler {
     level: Level,
-    kernel: Kernel,
+    kernel: PolyphaseKernel,
     tile: Vec<[Weights; 1]>,
     /// A history and an output signal's index for each of the chip's channels, followed by spare
     /// ones for the sums of groups.
-    tapes: Vec<(Tape, usize)>,
+    histories: Vec<(History, usize)>,
     channels: usize,
     /// The leader of each channel's group in this chunk. `heard` lists the histories to filter.
     leaders: Vec<Option<usize>>,
@@ -85,18 +85,19 @@ impl Resampler {
     /// Builds a resampler. `outputs` gives the signal that each of the chip's channels goes to, and
     /// `latency` is raised to at least [`Resampler::least_latency`].
     pub fn new(native: f64, host: f64, gain: f64, latency: usize, outputs: &[usize]) -> Self {
-        let kernel = Kernel::new(native, host, gain);
+        let kernel = PolyphaseKernel::new(native, host, gain);
         let samples_per_frame = native / host;
         let step = time(samples_per_frame);
         let latency = latency.max(Self::least_latency(native, host));
         let lag = step * latency as Time + time((kernel.taps / 2 - 1) as f64);
         let length = whole(lag + step * (CHUNK + 2 * LANES) as Time) as usize + kernel.span + 2;
         let sums = &outputs[..outputs.len() / 2];
+        let history = |&output| (History::new(length), output);
         let mut resampler = Self {
             level: Level::new(),
             tile: vec![[Weights::default()]; kernel.span],
             kernel,
-            tapes: outputs.iter().chain(sums).map(|&output| (Tape::new(length), output)).collect(),
+            histories: outputs.iter().chain(sums).map(history).collect(),
             channels: outputs.len(),
             // These start full, because a clone would not keep spare capacity.
             leaders: vec![None; outputs.len()],
@@ -115,7 +116,7 @@ impl Resampler {
 
     /// Drops the buffers for the sums of groups, so that every channel is filtered by itself.
     pub fn without_groups(mut self) -> Self {
-        self.tapes.truncate(self.channels);
+        self.histories.truncate(self.channels);
         self
     }
 
@@ -132,7 +133,7 @@ impl Resampler {
             self.step * Time::from(frames) + time(fraction * self.samples_per_frame + ROUNDING);
         self.lead = frames.rem_euclid(LANES as i64) as usize;
         self.front = whole(self.first_tap());
-        self.tapes.iter_mut().for_each(|(tape, _)| tape.forget(usize::MAX));
+        self.histories.iter_mut().for_each(|(history, _)| history.discard(usize::MAX));
     }
 
     /// The chip's sample at a time counted in frames from the coming chunk.
@@ -150,26 +151,26 @@ impl Resampler {
     pub fn render(&mut self, frames: usize, groups: Groups, signals: &mut [Signal]) {
         let frames = frames.min(CHUNK);
         self.leaders.clear();
-        for (_, output) in &self.tapes[..self.channels] {
+        for (_, output) in &self.histories[..self.channels] {
             self.leaders.push(groups.leader(*output));
             signals[*output].silent = true;
         }
         dispatch!(self.level, _simd => self.sum_groups());
         self.needed.clear();
         for &index in &self.heard {
-            let (tape, output) = &self.tapes[index];
-            let [left, right] = tape.sounds();
+            let (history, output) = &self.histories[index];
+            let [left, right] = history.sounds();
             signals[*output].silent = !left && !right;
             self.needed.extend(left.then_some((index, 0)));
-            self.needed.extend((right && !tape.is_mono()).then_some((index, 1)));
+            self.needed.extend((right && !history.is_mono()).then_some((index, 1)));
         }
         if !self.needed.is_empty() {
             dispatch!(self.level, simd => self.filter(simd, frames, signals));
         }
-        for (tape, output) in self.heard.iter().map(|&index| &self.tapes[index]) {
+        for (history, output) in self.heard.iter().map(|&index| &self.histories[index]) {
             let Signal { left, right, .. } = &mut signals[*output];
-            match tape.sounds() {
-                [true, true] if tape.is_mono() => {
+            match history.sounds() {
+                [true, true] if history.is_mono() => {
                     right[..frames].copy_from_slice(&left[..frames]);
                 }
                 [true, false] => right[..frames].fill(0.0),
@@ -182,16 +183,16 @@ impl Resampler {
         self.lead = (self.lead + frames) % LANES;
         let spent = whole(self.first_tap()) - self.front;
         self.front += spent;
-        let (tapes, sums) = self.tapes.split_at_mut(self.channels);
-        tapes.iter_mut().for_each(|(tape, _)| tape.forget(spent as usize));
-        sums.iter_mut().for_each(|(tape, _)| tape.forget(usize::MAX));
+        let (histories, sums) = self.histories.split_at_mut(self.channels);
+        histories.iter_mut().for_each(|(history, _)| history.discard(spent as usize));
+        sums.iter_mut().for_each(|(history, _)| history.discard(usize::MAX));
     }
 
     /// Lists a history for each group. Samples are whole numbers, so their sums are exact.
     #[inline(always)]
     fn sum_groups(&mut self) {
         self.heard.clear();
-        let (tapes, sums) = self.tapes.split_at_mut(self.channels);
+        let (histories, sums) = self.histories.split_at_mut(self.channels);
         let mut sums = (self.channels..).zip(sums);
         for first in 0..self.channels {
             let Some(leader) = self.leaders[first].take() else { continue };
@@ -200,11 +201,11 @@ impl Resampler {
                 self.heard.push(first);
                 continue;
             };
-            *output = tapes[first].1;
-            sum.add(&tapes[first].0);
-            for ((tape, _), other) in tapes.iter().zip(&mut self.leaders).skip(first) {
+            *output = histories[first].1;
+            sum.add(&histories[first].0);
+            for ((history, _), other) in histories.iter().zip(&mut self.leaders).skip(first) {
                 if other.take_if(|other| *other == leader).is_some() {
-                    sum.add(tape);
+                    sum.add(history);
                 }
             }
             self.heard.push(index);
@@ -256,8 +257,9 @@ impl Resampler {
     ) {
         let weights = weights.as_chunks::<2>().0;
         let mut samples: [&[[f32; 2]]; SIDES] = [&[]; SIDES];
-        for (samples, (tape, side)) in samples.iter_mut().zip(sides) {
-            *samples = &self.tapes[tape].0.samples(side)[from..].as_chunks().0[..weights.len()];
+        for (samples, (history, side)) in samples.iter_mut().zip(sides) {
+            *samples =
+                &self.histories[history].0.samples(side)[from..].as_chunks().0[..weights.len()];
         }
         let mut sums = [[f32x8::splat(simd, 0.0); 2]; SIDES];
         for (index, pair) in weights.iter().enumerate() {
@@ -268,8 +270,8 @@ impl Resampler {
                 }
             }
         }
-        for ([even, odd], (tape, side)) in sums.into_iter().zip(sides) {
-            let signal = &mut signals[self.tapes[tape].1];
+        for ([even, odd], (history, side)) in sums.into_iter().zip(sides) {
+            let signal = &mut signals[self.histories[history].1];
             let plane = if side == 0 { &mut signal.left } else { &mut signal.right };
             let tile: [f32; LANES] = (even + odd).into();
             let (at, skipped) = (start.saturating_sub(self.lead), self.lead.saturating_sub(start));
@@ -288,6 +290,6 @@ impl Resampler {
 
 impl Sink for Resampler {
     fn take(&mut self, channel: usize, at: u64, samples: &[f32], sides: [bool; 2]) {
-        self.tapes[channel].0.record((at as i64 - self.front) as usize, samples, sides);
+        self.histories[channel].0.write((at as i64 - self.front) as usize, samples, sides);
     }
 }

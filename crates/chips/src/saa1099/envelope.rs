@@ -1,9 +1,9 @@
-use super::registers::{EnvelopeControl, Shape};
+use super::registers::{EnvelopeControl, EnvelopeShape};
 
 /// An envelope generator. The enable and resolution bits act at once, and the rest of a write waits
 /// for the end of the cycle.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Envelope {
+pub(super) struct EnvelopeGenerator {
     pub enabled: bool,
     /// This is false once a one-shot cycle has finished.
     running: bool,
@@ -13,7 +13,7 @@ pub(super) struct Envelope {
     step: u8,
 }
 
-impl Envelope {
+impl EnvelopeGenerator {
     pub fn write(&mut self, control: EnvelopeControl) {
         // Selecting the register is the external clock, and it happens before the data arrives.
         if self.running && self.control.external_clock() {
@@ -40,7 +40,8 @@ impl Envelope {
 
     /// Whether the tone clocks the envelope through a shape that is not flat.
     pub fn sweeps(&self) -> bool {
-        self.follows_tone() && !matches!(self.control.shape(), Shape::Zero | Shape::Maximum)
+        self.follows_tone()
+            && !matches!(self.control.shape(), EnvelopeShape::Zero | EnvelopeShape::Maximum)
     }
 
     /// Returns the current step, if the envelope is clocked by writes.
@@ -84,11 +85,11 @@ impl Envelope {
         let level = top
             & match self.control.shape() {
                 _ if !self.running => 0,
-                Shape::Zero => 0,
-                Shape::Maximum => 15,
-                Shape::Decay => 15 - self.step,
-                Shape::Triangle => self.step.min(31 - self.step),
-                Shape::Attack => self.step,
+                EnvelopeShape::Zero => 0,
+                EnvelopeShape::Maximum => 15,
+                EnvelopeShape::Decay => 15 - self.step,
+                EnvelopeShape::Triangle => self.step.min(31 - self.step),
+                EnvelopeShape::Attack => self.step,
             };
         [level, if self.control.inverts_right() { top - level } else { level }]
     }
@@ -106,7 +107,7 @@ impl Envelope {
     }
 
     fn length(&self) -> u8 {
-        if self.control.shape() == Shape::Triangle { 32 } else { 16 }
+        if self.control.shape() == EnvelopeShape::Triangle { 32 } else { 16 }
     }
 
     fn stride(&self) -> u8 {

@@ -1,8 +1,8 @@
 use std::ops::Range;
 
 use super::CHANNELS;
-use super::envelope::Envelope;
-use super::noise::Noise;
+use super::envelope::EnvelopeGenerator;
+use super::noise::NoiseGenerator;
 use super::registers::{self, CONTROL, ENVELOPE, EnvelopeControl, FREQUENCY, NOISE_MODES, OCTAVES};
 use super::tone::Tone;
 
@@ -13,9 +13,9 @@ pub struct Generator {
     channel: u8,
     pub(super) tone: Tone,
     /// The noise runs only on the first channel of a triplet.
-    pub(super) noise: Noise,
+    pub(super) noise: NoiseGenerator,
     /// The envelope runs only on the second channel of a triplet, and is heard on the third.
-    pub(super) envelope: Envelope,
+    pub(super) envelope: EnvelopeGenerator,
 }
 
 impl Generator {

@@ -1,6 +1,6 @@
 //! What a channel puts out. Levels are whole numbers from 0 to [`FULL_LEVEL`], never negative.
 
-use super::envelope::Envelope;
+use super::envelope::EnvelopeGenerator;
 use super::{CHANNELS, Saa1099};
 
 pub(super) const FULL_LEVEL: i32 = 480;
@@ -34,7 +34,7 @@ struct Mixer {
     amplitude: [u8; 2],
     tone: bool,
     noise: bool,
-    envelope: Option<Envelope>,
+    envelope: Option<EnvelopeGenerator>,
 }
 
 impl Mixer {
@@ -189,7 +189,7 @@ impl Saa1099 {
         let mixer = self.mixer(channel)?;
         let half_period = |channel| self.registers.tone_period(channel) / 2;
         let first = channel - channel % 3;
-        let sweep = mixer.envelope.filter(Envelope::sweeps);
+        let sweep = mixer.envelope.filter(EnvelopeGenerator::sweeps);
         let buzz = sweep.filter(|_| !mixer.tone && !mixer.noise);
         let period = match buzz {
             Some(envelope) => half_period(first + 1) * u32::from(envelope.clocks_per_cycle()),

@@ -18,14 +18,14 @@ static SEQUENCE: [u8; LENGTH as usize / 8 + 8] = {
 };
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Noise {
+pub(super) struct NoiseGenerator {
     pub mode: u8,
     place: u32,
     /// The clocks counted so far, modulo [`DIVIDER`].
     count: u32,
 }
 
-impl Noise {
+impl NoiseGenerator {
     /// The clocks between steps, or `None` when the triplet's first tone clocks the noise.
     pub fn period(&self) -> Option<u32> {
         (self.mode < 3).then_some(256 << self.mode)

@@ -13,13 +13,13 @@ pub struct Output {
     rate: f64,
     gain: f32,
     kernel: StepKernel<true>,
-    channels: [Channel; CHANNELS],
+    channels: [ChannelSteps; CHANNELS],
 }
 
 /// The right side is kept as its difference from the left, so a centred sound costs one step an
 /// edge, not two.
 #[derive(Clone, Default)]
-struct Channel {
+struct ChannelSteps {
     left: StepBuffer,
     difference: StepBuffer,
     levels: [i32; 2],
@@ -92,7 +92,7 @@ impl Output {
     ) {
         let Some(signals) = signals.first_chunk_mut::<CHANNELS>() else { return };
         signals.iter_mut().for_each(|signal| signal.silent = true);
-        for (index, Channel { left, difference, .. }) in self.channels.iter_mut().enumerate() {
+        for (index, ChannelSteps { left, difference, .. }) in self.channels.iter_mut().enumerate() {
             if (left.steady(), difference.steady()) == (Some(0.0), Some(0.0)) {
                 left.pass(frames);
                 difference.pass(frames);

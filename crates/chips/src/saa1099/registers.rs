@@ -130,13 +130,13 @@ impl EnvelopeControl {
         self.0 & 0x10 != 0
     }
 
-    pub(super) fn shape(self) -> Shape {
+    pub(super) fn shape(self) -> EnvelopeShape {
         match self.0 >> 1 & 7 {
-            0 => Shape::Zero,
-            1 => Shape::Maximum,
-            2 | 3 => Shape::Decay,
-            4 | 5 => Shape::Triangle,
-            _ => Shape::Attack,
+            0 => EnvelopeShape::Zero,
+            1 => EnvelopeShape::Maximum,
+            2 | 3 => EnvelopeShape::Decay,
+            4 | 5 => EnvelopeShape::Triangle,
+            _ => EnvelopeShape::Attack,
         }
     }
 
@@ -146,7 +146,7 @@ impl EnvelopeControl {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Shape {
+pub(super) enum EnvelopeShape {
     Zero,
     Maximum,
     Decay,

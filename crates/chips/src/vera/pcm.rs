@@ -1,7 +1,7 @@
 //! The PCM voice, with a FIFO that never runs dry while its sample lasts.
 
 use super::{BLOCK, PCM_OUTPUT, RATE};
-use crate::resample::{Sink, stretch};
+use crate::resample::{Sink, rescale_count};
 
 const VOLUMES: [i32; 16] = [0, 1, 2, 3, 4, 5, 6, 8, 11, 14, 18, 23, 30, 38, 49, 64];
 const FULL_VOLUME: i32 = 64;
@@ -21,10 +21,6 @@ pub struct Sample<'a> {
 }
 
 impl Sample<'_> {
-    fn frame_bytes(&self) -> usize {
-        1 << (u32::from(self.sixteen_bit) + u32::from(self.stereo))
-    }
-
     /// Returns the index of the byte that follows `fed` others, or `None` if the sample has ended.
     #[inline]
     fn locate(&self, fed: u64) -> Option<usize> {
@@ -53,7 +49,7 @@ impl Sample<'_> {
 
     /// The offset of a frame, counted through any repeats.
     fn offset(&self, frame: u64) -> u64 {
-        frame.saturating_mul(self.frame_bytes() as u64)
+        frame.saturating_mul(1 << (u32::from(self.sixteen_bit) + u32::from(self.stereo)))
     }
 }
 
@@ -123,7 +119,7 @@ impl Pcm {
         let now = when(self.now);
         let started_at = when(self.started_at).min(now);
         let span = (now - started_at) as f64 * pitch / self.pitch;
-        self.move_to(stretch(self.position, self.now - self.started_at, span), sample);
+        self.move_to(rescale_count(self.position, self.now - self.started_at, span), sample);
         (self.started_at, self.now, self.pitch) = (started_at, now, pitch);
     }
 
@@ -133,7 +129,7 @@ impl Pcm {
             let samples = (end - self.now).min(BLOCK as u64) as usize;
             let (mut left, mut right) = ([0.0; BLOCK], [0.0; BLOCK]);
             let (left, right) = (&mut left[..samples], &mut right[..samples]);
-            self.draw(sample, left, right);
+            self.render(sample, left, right);
             if left == right {
                 sink.take(PCM_OUTPUT, self.now, left, [true; 2]);
             } else {
@@ -145,7 +141,7 @@ impl Pcm {
         self.skip_to(end, sample);
     }
 
-    fn draw(&mut self, sample: Sample, left: &mut [f32], right: &mut [f32]) {
+    fn render(&mut self, sample: Sample, left: &mut [f32], right: &mut [f32]) {
         let (step, gain) = (self.step(), self.gain());
         let scaled = |frame: [i16; 2]| frame.map(|x| (i32::from(x) * gain / FULL_VOLUME) as f32);
         let (mut at, mut levels) = (sample.offset(self.frames()), scaled(self.held));

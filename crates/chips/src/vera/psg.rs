@@ -4,7 +4,7 @@
 use fearless_simd::{Level, dispatch, f32x8, i32x8, prelude::*};
 
 use super::{BLOCK, PSG_VOICES, RATE};
-use crate::resample::{Sink, stretch};
+use crate::resample::{Sink, rescale_count};
 
 const VOLUMES: [u16; 64] = [
     0, 4, 8, 12, 16, 17, 18, 20, 21, 22, 23, 25, 26, 28, 30, 31, 33, 35, 37, 40, 42, 45, 47, 50,
@@ -88,14 +88,14 @@ impl VoiceRegisters {
 
 /// When a voice last latched the noise. The value is looked up lazily, as few voices play noise.
 #[derive(Clone, Copy, Default)]
-struct Latch {
+struct NoiseLatch {
     /// At this sample the phase was `phase` past its wrap. `step` is 0 if it never wrapped.
     sample: u64,
     phase: u32,
     step: u32,
 }
 
-impl Latch {
+impl NoiseLatch {
     fn value(self, voice: usize) -> u8 {
         let age = self.phase.checked_div(self.step);
         age.map_or(0, |age| noise(voice, self.sample - u64::from(age)))
@@ -103,16 +103,16 @@ impl Latch {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Voice {
+struct PsgVoice {
     registers: VoiceRegisters,
     /// The unwrapped phase. A cycle is 2^32, so the chip's 17 bits have a fraction below them.
     phase: u64,
-    latch: Latch,
+    latch: NoiseLatch,
     /// The sample up to which the voice has been run.
     now: u64,
 }
 
-impl Voice {
+impl PsgVoice {
     fn skip_to(&mut self, end: u64, pitch: f64) {
         let from = std::mem::replace(&mut self.now, end);
         if from == end {
@@ -123,12 +123,12 @@ impl Voice {
             let step = self.registers.step(pitch);
             self.phase = before.wrapping_add(u64::from(step).wrapping_mul(end - from));
             if self.phase >> 32 != before >> 32 {
-                self.latch = Latch { sample: end - 1, phase: self.phase as u32, step };
+                self.latch = NoiseLatch { sample: end - 1, phase: self.phase as u32, step };
             }
         } else {
             // The noise is latched when the phase's top bit falls, which a reset can also cause.
             if before >> 31 & 1 != 0 {
-                self.latch = Latch { sample: from, phase: 0, step: 1 };
+                self.latch = NoiseLatch { sample: from, phase: 0, step: 1 };
             }
             self.phase = 0;
         }
@@ -136,7 +136,7 @@ impl Voice {
 
     /// Fills `out`, rounded up to whole vectors, with the coming samples.
     #[inline(always)]
-    fn draw<S: Simd>(&self, simd: S, index: usize, pitch: f64, out: &mut [[f32; 8]]) {
+    fn render<S: Simd>(&self, simd: S, index: usize, pitch: f64, out: &mut [[f32; 8]]) {
         let step = self.registers.step(pitch);
         let (volume, width) = (i32::from(self.registers.volume()), self.registers.width());
         let size = |value: i32| (((value - 32) * volume) >> 3) as f32;
@@ -181,7 +181,7 @@ impl Voice {
 #[derive(Clone)]
 pub struct Psg {
     pub(super) level: Level,
-    voices: [Voice; PSG_VOICES],
+    voices: [PsgVoice; PSG_VOICES],
     /// The next sample.
     now: u64,
     pitch: f64,
@@ -225,7 +225,7 @@ impl Psg {
     pub fn retime(&mut self, now: u64, pitch: f64) {
         self.catch_up();
         for voice in &mut self.voices {
-            voice.phase = stretch(voice.phase, self.now, now as f64 * pitch / self.pitch);
+            voice.phase = rescale_count(voice.phase, self.now, now as f64 * pitch / self.pitch);
             voice.now = now;
         }
         (self.now, self.pitch) = (now, pitch);
@@ -242,7 +242,7 @@ impl Psg {
                 voice.skip_to(from, self.pitch);
                 let samples = (end - from).min(BLOCK as u64) as usize;
                 let vectors = &mut block[..samples.div_ceil(8)];
-                dispatch!(self.level, simd => voice.draw(simd, index, self.pitch, vectors));
+                dispatch!(self.level, simd => voice.render(simd, index, self.pitch, vectors));
                 sink.take(index, from, &block.as_flattened()[..samples], voice.registers.sides());
             }
         }

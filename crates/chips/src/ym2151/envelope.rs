@@ -26,23 +26,23 @@ pub struct Shape {
 
 /// How a stage moves: on every 2^`shift`th clock, by the next of eight `increments`.
 #[derive(Clone, Copy)]
-pub struct Pace {
+pub struct EnvelopeRate {
     pub shift: u32,
     pub increments: u32,
 }
 
 impl Shape {
-    pub fn pace(self, stage: i32) -> Pace {
+    pub fn rate(self, stage: i32) -> EnvelopeRate {
         let rate = self.rates[stage as usize & 3];
         let stalled = stage == ATTACK && rate >= INSTANT;
-        Pace {
+        EnvelopeRate {
             shift: 11_u32.saturating_sub(u32::from(rate / 4)),
             increments: if stalled { 0 } else { INCREMENTS[usize::from(rate)] },
         }
     }
 }
 
-impl Pace {
+impl EnvelopeRate {
     fn increment(self, step: u64) -> i32 {
         (self.increments >> (4 * (step % 8)) & 15) as i32
     }
@@ -99,34 +99,34 @@ impl Envelope {
             if self.stage == DECAY && self.attenuation >= shape.sustain {
                 self.stage = SUSTAIN;
             }
-            let pace = shape.pace(self.stage);
-            let (mut step, last_step) = (clock >> pace.shift, last >> pace.shift);
-            if pace.increments == 0 || step == last_step {
+            let rate = shape.rate(self.stage);
+            let (mut step, last_step) = (clock >> rate.shift, last >> rate.shift);
+            if rate.increments == 0 || step == last_step {
                 return;
             }
             if self.stage == ATTACK {
                 while self.attenuation > 0 && step < last_step {
                     step += 1;
-                    self.attenuation += (!self.attenuation * pace.increment(step)) >> 4;
+                    self.attenuation += (!self.attenuation * rate.increment(step)) >> 4;
                 }
             } else {
-                let fall = pace.sum_through(last_step) - pace.sum_through(step);
+                let fall = rate.sum_through(last_step) - rate.sum_through(step);
                 let end = (self.attenuation as u64 + fall).min(SILENCE as u64) as i32;
                 if self.stage != DECAY || end < shape.sustain {
                     self.attenuation = end;
                     return;
                 }
                 // The decay ends in this span, so advance by whole cycles and then by steps.
-                let per_cycle = pace.sum_through(7) as i32;
+                let per_cycle = rate.sum_through(7) as i32;
                 let cycles = (shape.sustain - 1 - self.attenuation) / per_cycle;
                 self.attenuation += cycles * per_cycle;
                 step += 8 * cycles as u64;
                 while self.attenuation < shape.sustain {
                     step += 1;
-                    self.attenuation += pace.increment(step);
+                    self.attenuation += rate.increment(step);
                 }
             }
-            clock = step << pace.shift;
+            clock = step << rate.shift;
         }
     }
 }

@@ -132,7 +132,7 @@ impl Ym2151 {
                 });
             }
             let end = end.min(self.fade_check_at);
-            if self.operators.banks.iter().all(|bank| bank.is_spent()) {
+            if self.operators.banks.iter().all(|bank| bank.is_silent()) {
                 self.lfo.run(&self.registers, self.now, end);
                 self.noise.run(&self.registers, self.now, end);
                 self.now = end;

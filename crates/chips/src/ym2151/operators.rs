@@ -31,7 +31,7 @@ impl Lanes {
 
 /// The same operator of every channel.
 #[derive(Clone, Default)]
-pub struct Bank {
+pub struct OperatorBank {
     /// The phase, of which a cycle is 2^32.
     pub phase: Lanes,
     pub step: Lanes,
@@ -40,12 +40,12 @@ pub struct Bank {
     attenuation: Lanes,
     stage: Lanes,
     sustain: Lanes,
-    /// The [`EnvelopeRate`](super::envelope::EnvelopeRate) of each stage, as two arrays.
+    /// The [`EnvelopeRate`](super::envelope::EnvelopeRate) of each stage, split into two arrays.
     shifts: [Lanes; 4],
     increments: [Lanes; 4],
 }
 
-impl Bank {
+impl OperatorBank {
     pub fn envelope(&self, channel: usize) -> Envelope {
         Envelope { attenuation: self.attenuation.0[channel], stage: self.stage.0[channel] }
     }
@@ -58,14 +58,14 @@ impl Bank {
     pub fn set_shape(&mut self, channel: usize, shape: Shape) {
         self.sustain.0[channel] = shape.sustain;
         for stage in ATTACK..=RELEASE {
-            let pace = shape.pace(stage);
-            self.shifts[stage as usize].0[channel] = pace.shift as i32;
-            self.increments[stage as usize].0[channel] = pace.increments as i32;
+            let rate = shape.rate(stage);
+            self.shifts[stage as usize].0[channel] = rate.shift as i32;
+            self.increments[stage as usize].0[channel] = rate.increments as i32;
         }
     }
 
     /// Whether all eight operators stay silent until a key-on.
-    pub fn is_spent(&self) -> bool {
+    pub fn is_silent(&self) -> bool {
         self.attenuation.0 == [SILENCE; CHANNELS] && !self.stage.0.contains(&ATTACK)
     }
 
@@ -132,7 +132,7 @@ fn sine<S: Simd>(table: &QuarterSines, phase: i32x8<S>, level: i32x8<S>) -> i32x
 
 #[derive(Clone)]
 pub struct Operators {
-    pub banks: [Bank; OPERATORS],
+    pub banks: [OperatorBank; OPERATORS],
     sines: &'static QuarterSines,
     /// `feeds[target][source]` is all ones where `source` feeds that operator, or the output.
     feeds: [[Lanes; OPERATORS]; OPERATORS + 1],

@@ -4,7 +4,7 @@ use super::envelope::{Envelope, RELEASE, SILENCE, Shape};
 use super::modulation::{Lfo, Noise};
 use super::registers::Target;
 use super::{CHANNELS, OPERATORS, Registers};
-use crate::resample::stretch;
+use crate::resample::rescale_count;
 
 /// The linear amplitude for each attenuation, down to where the 13-bit output becomes zero.
 static AMPLITUDES: [f32; 13 * 64] = {
@@ -19,38 +19,38 @@ static AMPLITUDES: [f32; 13 * 64] = {
 };
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Operator {
+pub(super) struct Slot {
     pub envelope: Envelope,
     /// The unwrapped phase since the key-on. A cycle is 2^32.
     pub phase: u64,
     /// The sample up to which the operator has been run. It is run lazily.
     now: u64,
     /// The latest notes, newest first. A slow attack starts from the level that earlier ones left.
-    notes: [Note; 4],
+    presses: [KeyPress; 4],
 }
 
-impl Operator {
+impl Slot {
     /// Moves the notes to new times, and the envelope to where they would then have left it.
     fn retime(&mut self, shape: Shape, when: impl Fn(u64, u64) -> u64, now: u64) {
-        let (old, keyed) = (self.notes[0], self.envelope.is_keyed());
+        let (old, keyed) = (self.presses[0], self.envelope.is_keyed());
         // An earlier note is replayed only if this shape reproduces the next note's starting level.
-        let linked = |[note, before]: &&[Note; 2]| {
-            note.start.attenuation > 0 && before.attack_at(shape, note.pressed_at) == note.start
+        let linked = |[press, before]: &&[KeyPress; 2]| {
+            press.start.attenuation > 0 && before.attack_at(shape, press.pressed_at) == press.start
         };
-        let links = self.notes.array_windows().take_while(linked).count();
+        let links = self.presses.array_windows().take_while(linked).count();
         for index in (0..=links).rev() {
-            let mut note = self.notes[index];
-            note.pressed_at = when(note.pressed_at, old.pressed_at);
-            let with = if index == 0 { note.lifted_at } else { old.pressed_at };
-            note.lifted_at = when(note.lifted_at, with);
+            let mut press = self.presses[index];
+            press.pressed_at = when(press.pressed_at, old.pressed_at);
+            let with = if index == 0 { press.lifted_at } else { old.pressed_at };
+            press.lifted_at = when(press.lifted_at, with);
             if index < links {
-                note.start = self.notes[index + 1].attack_at(shape, note.pressed_at);
+                press.start = self.presses[index + 1].attack_at(shape, press.pressed_at);
             }
-            self.notes[index] = note;
+            self.presses[index] = press;
         }
         // Add only the difference, to keep the effect of any change of shape during the note.
         let (was, is) =
-            (old.replayed(shape, keyed, self.now), self.notes[0].replayed(shape, keyed, now));
+            (old.replayed(shape, keyed, self.now), self.presses[0].replayed(shape, keyed, now));
         let attenuation = self.envelope.attenuation + is.attenuation - was.attenuation;
         self.envelope.attenuation = attenuation.clamp(0, SILENCE);
         if is.stage != was.stage {
@@ -61,14 +61,14 @@ impl Operator {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Note {
+struct KeyPress {
     pressed_at: u64,
     lifted_at: u64,
     /// The envelope just after the key-on.
     start: Envelope,
 }
 
-impl Note {
+impl KeyPress {
     /// The envelope that a key-on after this note would start from.
     fn attack_at(self, shape: Shape, sample: u64) -> Envelope {
         let mut envelope = self.replayed(shape, false, sample);
@@ -118,7 +118,7 @@ impl Lap {
 #[derive(Clone)]
 pub struct Shadow {
     registers: Registers,
-    pub(super) operators: [[Operator; OPERATORS]; CHANNELS],
+    pub(super) operators: [[Slot; OPERATORS]; CHANNELS],
     pub(super) lfo: Lfo,
     pub(super) noise: Noise,
     pub(super) now: u64,
@@ -187,7 +187,7 @@ impl Shadow {
     /// The operators whose keys are down, as a mask in which M1 is bit 0.
     #[inline]
     pub fn keys(&self, channel: usize) -> u8 {
-        let keyed = |keys, operator: &Operator| keys << 1 | u8::from(operator.envelope.is_keyed());
+        let keyed = |keys, operator: &Slot| keys << 1 | u8::from(operator.envelope.is_keyed());
         self.operators[channel].iter().rev().fold(0, keyed)
     }
 
@@ -227,17 +227,17 @@ impl Shadow {
         let when = |sample, with| when(sample, with).min(now);
         for (channel, operators) in self.operators.iter_mut().enumerate() {
             for (index, operator) in operators.iter_mut().enumerate() {
-                let old_age = old_now - operator.notes[0].pressed_at;
+                let old_age = old_now - operator.presses[0].pressed_at;
                 operator.retime(self.registers.shape(channel, index), when, now);
-                let age = (now - operator.notes[0].pressed_at) as f64;
-                operator.phase = stretch(operator.phase, old_age, age * pitch / self.pitch);
+                let age = (now - operator.presses[0].pressed_at) as f64;
+                operator.phase = rescale_count(operator.phase, old_age, age * pitch / self.pitch);
             }
         }
 
         let (changed_at, phase) = self.lfo_change;
         let new_change = when(changed_at, changed_at);
         let new_hold = when(self.lfo_held_at, self.lfo_held_at).min(new_change);
-        let phase = stretch(
+        let phase = rescale_count(
             phase.wrapping_add(missed.lfo),
             (changed_at - self.lfo_held_at).saturating_add(missed.samples),
             (new_change - new_hold) as f64,
@@ -264,11 +264,11 @@ impl Shadow {
             let operator = &mut self.operators[channel][index];
             if operator.envelope.key(keys >> index & 1 != 0, self.registers.shape(channel, index)) {
                 operator.phase = 0;
-                operator.notes.rotate_right(1);
-                operator.notes[0].pressed_at = self.now;
-                operator.notes[0].start = operator.envelope;
+                operator.presses.rotate_right(1);
+                operator.presses[0].pressed_at = self.now;
+                operator.presses[0].start = operator.envelope;
             }
-            operator.notes[0].lifted_at = self.now;
+            operator.presses[0].lifted_at = self.now;
         }
     }
 

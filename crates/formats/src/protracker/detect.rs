@@ -1,25 +1,23 @@
 //! Detects the tracker that a module was made for.
 
 use super::layout::Layout;
-use super::samples::Stored;
+use super::samples::SampleData;
 use super::{Cell, Patterns, Rules, periods};
 
 /// Demos use lower values of `8xx` and `E8x` to sync their graphics. The threshold is OpenMPT's.
 const LOWEST_REAL_PAN: u8 = 0x30;
 
-impl Rules {
-    pub(super) fn detect(layout: &Layout, patterns: &Patterns, stored: &Stored) -> Self {
-        match layout.rules {
-            Self::ProTracker if stored.has_adpcm || patterns.has_wide_notes() => Self::Pc,
-            Self::ProTracker if pans(patterns, stored) => Self::ProTrackerPanning,
-            Self::Soundtracker => soundtracker(patterns, stored),
-            rules => rules,
-        }
+pub(super) fn rules(layout: &Layout, patterns: &Patterns, stored: &SampleData) -> Rules {
+    match layout.rules {
+        Rules::ProTracker if stored.has_adpcm || patterns.has_wide_notes() => Rules::Pc,
+        Rules::ProTracker if pans(patterns, stored) => Rules::ProTrackerPanning,
+        Rules::Soundtracker => soundtracker(patterns, stored),
+        rules => rules,
     }
 }
 
 /// Whether `8xx` and `E8x` are used to pan. A demo's sync values are low, or stay on one channel.
-fn pans(patterns: &Patterns, stored: &Stored) -> bool {
+fn pans(patterns: &Patterns, stored: &SampleData) -> bool {
     let pan = |cell: &Cell| match (cell.command, cell.parameter >> 4) {
         (0x8, _) => Some(cell.parameter),
         (0xe, 0x8) => Some(cell.parameter << 4),
@@ -32,7 +30,7 @@ fn pans(patterns: &Patterns, stored: &Stored) -> bool {
         && (stored.is_from_pc || pans().any(|(channel, _)| Some(channel) != first_channel))
 }
 
-fn soundtracker(patterns: &Patterns, stored: &Stored) -> Rules {
+fn soundtracker(patterns: &Patterns, stored: &SampleData) -> Rules {
     let uses = |commands: &[u8]| patterns.cells().any(|cell| commands.contains(&cell.command));
     let slides_in = |order| {
         patterns.cells_of(order).filter(|cell| cell.command == 0xd && cell.parameter > 0).count()

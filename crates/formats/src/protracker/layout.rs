@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::samples::{self, Header};
-use super::{PACKED, ROWS, Rules, damaged};
+use super::samples::{self, SampleHeader};
+use super::{PACKED, Rules, damaged};
 use crate::LoadError;
 use crate::text::without_padding;
 
@@ -76,13 +76,9 @@ impl Layout {
         samples::HEADERS + self.samples * samples::HEADER_BYTES + 2
     }
 
-    pub fn pattern_bytes(&self) -> usize {
-        ROWS * self.channels * 4
-    }
-
     /// Mod's Grave put eight channels under ProTracker's tag. Only the size shows it, and since
     /// padding can give the same size, the converter's fixed settings must be there too.
-    pub fn is_mods_grave(&self, bytes: &[u8], headers: &[Header]) -> bool {
+    pub fn is_mods_grave(&self, bytes: &[u8], headers: &[SampleHeader]) -> bool {
         let table = self.order_table();
         let patterns = bytes[table..table + ORDERS].iter().max().map_or(0, |&n| usize::from(n) + 1);
         let samples: usize = headers.iter().map(|header| header.length).sum();

@@ -86,7 +86,7 @@ fn read(bytes: &[u8], mut layout: Layout) -> Result<Module, LoadError> {
 
     let (patterns, end) = Patterns::read(bytes, &layout, orders, length, sample_bytes)?;
     let stored = samples::read_data(&bytes[end..], &headers, &layout);
-    let rules = Rules::detect(&layout, &patterns, &stored);
+    let rules = detect::rules(&layout, &patterns, &stored);
     let mut warnings = Vec::new();
     if stored.missing > 0 {
         let (size, missing) = (bytes.len(), stored.missing);

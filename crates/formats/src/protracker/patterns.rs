@@ -103,7 +103,7 @@ impl Patterns {
         }
         let table: Vec<u8> = table.iter().map(|entry| entry >> u8::from(layout.halved)).collect();
         let orders = table[..length.min(table.len())].to_vec();
-        let size = layout.pattern_bytes();
+        let size = ROWS * channels * 4;
         let end_of = |entries: &mut dyn Iterator<Item = &u8>| {
             layout.patterns + entries.max().map_or(0, |&last| usize::from(last) + 1) * size
         };

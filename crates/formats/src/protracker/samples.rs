@@ -19,7 +19,7 @@ pub struct Sample {
 }
 
 /// A header as it is stored, with lengths in bytes.
-pub struct Header {
+pub struct SampleHeader {
     pub name: [u8; 22],
     pub length: usize,
     pub finetune: u8,
@@ -28,7 +28,7 @@ pub struct Header {
     repeat_length: usize,
 }
 
-pub struct Stored {
+pub struct SampleData {
     pub samples: Vec<Sample>,
     /// The number of sample bytes that are missing from the file.
     pub missing: usize,
@@ -37,10 +37,10 @@ pub struct Stored {
     pub is_from_pc: bool,
 }
 
-pub fn read_headers(bytes: &[u8], layout: &Layout) -> Vec<Header> {
+pub fn read_headers(bytes: &[u8], layout: &Layout) -> Vec<SampleHeader> {
     let header = |bytes: &[u8; HEADER_BYTES]| {
         let words = |at: usize| 2 * usize::from(u16::from_be_bytes([bytes[at], bytes[at + 1]]));
-        Header {
+        SampleHeader {
             name: std::array::from_fn(|index| bytes[index]),
             length: words(22),
             finetune: bytes[24],
@@ -52,9 +52,9 @@ pub fn read_headers(bytes: &[u8], layout: &Layout) -> Vec<Header> {
     bytes[HEADERS..].as_chunks().0.iter().take(layout.samples).map(header).collect()
 }
 
-pub fn read_data(mut bytes: &[u8], headers: &[Header], layout: &Layout) -> Stored {
+pub fn read_data(mut bytes: &[u8], headers: &[SampleHeader], layout: &Layout) -> SampleData {
     let is_from_pc = headers.iter().any(|header| header.length > 0 && header.repeat_length == 0);
-    let mut stored = Stored { samples: Vec::new(), missing: 0, has_adpcm: false, is_from_pc };
+    let mut stored = SampleData { samples: Vec::new(), missing: 0, has_adpcm: false, is_from_pc };
     for header in headers {
         let packed = header.length > 0 && bytes.starts_with(ADPCM);
         let size = if packed { ADPCM.len() + 16 + header.length / 2 } else { header.length };
@@ -72,7 +72,7 @@ pub fn read_data(mut bytes: &[u8], headers: &[Header], layout: &Layout) -> Store
     stored
 }
 
-fn sample(header: &Header, mut data: Vec<i8>, layout: &Layout) -> Sample {
+fn sample(header: &SampleHeader, mut data: Vec<i8>, layout: &Layout) -> Sample {
     let soundtracker = layout.samples == 15;
     let (mut start, length) = (header.repeat_start, header.repeat_length);
     // Soundtracker counts the loop's start in bytes, and careless conversions kept that.

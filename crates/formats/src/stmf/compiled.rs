@@ -27,16 +27,16 @@ pub(super) fn read(bytes: &[u8]) -> Option<Result<Tune, LoadError>> {
         let version = bytes.get(song.at);
         let known = version.is_none_or(|version| VERSIONS.contains(version));
         let expected = song.base == 0 || has_player;
-        let sound = || song.lists().is_ok();
+        let is_valid = || song.lists().is_ok();
         match version {
-            Some(version) if !known => (expected && sound()).then(|| {
+            Some(version) if !known => (expected && is_valid()).then(|| {
                 Err(LoadError::Unsupported(format!(
                     "the compiled STMF has version {:x}.{:x}, and Rowlock reads 1.0 to 1.3",
                     version >> 4,
                     version & 0x0f
                 )))
             }),
-            _ => (expected || sound()).then(|| tune(song)),
+            _ => (expected || is_valid()).then(|| tune(song)),
         }
     })
 }

@@ -166,7 +166,7 @@ fn entry_path(stored: &[u8]) -> Option<String> {
     let path = text::name(&stored[..stored.len().min(MAX_PATH_BYTES)]).replace('\\', "/");
     let parts: Vec<_> = path.split('/').filter(|part| !["", "."].contains(part)).collect();
     let name = parts.last()?;
-    let is_litter =
+    let is_metadata =
         parts.contains(&"__MACOSX") || name.starts_with("._") || name.ends_with(".info");
-    (!is_litter && !path.ends_with('/')).then(|| parts.join("/"))
+    (!is_metadata && !path.ends_with('/')).then(|| parts.join("/"))
 }

@@ -24,7 +24,7 @@ fn unpack_exact(file: &[u8], budget: &mut Budget) -> Result<Vec<u8>, LoadError> 
     };
     let size = u32::from_be_bytes([0, high, middle, low]) as usize;
     budget.take_bytes(size)?;
-    let mut bits = Bits { stream, held: 0, count: 0 };
+    let mut bits = BitReader { stream, held: 0, count: 0 };
     let skipped = (0..spare_bits).try_for_each(|_| bits.take(1).map(drop));
     skipped
         .filter(|()| size > 0)
@@ -35,7 +35,7 @@ fn unpack_exact(file: &[u8], budget: &mut Budget) -> Result<Vec<u8>, LoadError> 
         })
 }
 
-fn expand(bits: &mut Bits, distance_bits: &[u8], size: usize) -> Option<Vec<u8>> {
+fn expand(bits: &mut BitReader, distance_bits: &[u8], size: usize) -> Option<Vec<u8>> {
     let mut out = Vec::new();
     while out.len() < size {
         if bits.take(1)? == 0 {
@@ -60,14 +60,14 @@ fn expand(bits: &mut Bits, distance_bits: &[u8], size: usize) -> Option<Vec<u8>>
 }
 
 /// Reads the stream from its last byte to its first, and each byte from its lowest bit.
-struct Bits<'a> {
+struct BitReader<'a> {
     stream: &'a [u8],
     /// The lowest `count` bits are yet to be taken, highest first.
     held: usize,
     count: u8,
 }
 
-impl Bits<'_> {
+impl BitReader<'_> {
     /// Takes `width` bits, which must be at most 16.
     fn take(&mut self, width: u8) -> Option<usize> {
         while self.count < width {

@@ -13,7 +13,7 @@ const END_RECORD: &[u8] = b"PK\x05\x06";
 /// The size of the end record with the longest possible comment.
 const END_RECORD_BYTES: usize = 22 + u16::MAX as usize;
 
-type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
+type ZipReader<'a> = ZipArchive<Cursor<&'a [u8]>>;
 
 pub fn entries(packed: &[u8], budget: &mut Budget) -> Result<Vec<Entry>, LoadError> {
     // Opening an archive loads its whole directory, at several times its size.
@@ -23,12 +23,12 @@ pub fn entries(packed: &[u8], budget: &mut Budget) -> Result<Vec<Entry>, LoadErr
     let cut_short = || damaged(packed.len(), "the file ends before its list of contents");
     let end = memmem::rfind(packed, END_RECORD).ok_or_else(cut_short)?;
     let unpadded = &packed[..packed.len().min(end + END_RECORD_BYTES)];
-    let mut archive = ZipArchive::new(Cursor::new(unpadded)).map_err(|e| refusal(e, end))?;
+    let mut archive = ZipArchive::new(Cursor::new(unpadded)).map_err(|e| load_error(e, end))?;
     budget.take_files(archive.len())?;
 
     let (mut listed, mut size, mut packed_size) = (Vec::new(), 0_u64, 0_u64);
     for index in 0..archive.len() {
-        let entry = archive.by_index_data(index).map_err(|error| refusal(error, end))?;
+        let entry = archive.by_index_data(index).map_err(|error| load_error(error, end))?;
         if let Some(path) = entry_path(entry.name_raw()).filter(|_| !entry.is_symlink()) {
             size = size.saturating_add(entry.size());
             packed_size = packed_size.saturating_add(entry.compressed_size());
@@ -46,7 +46,7 @@ pub fn entries(packed: &[u8], budget: &mut Budget) -> Result<Vec<Entry>, LoadErr
 }
 
 fn read(
-    archive: &mut Archive,
+    archive: &mut ZipReader,
     packed: &[u8],
     index: usize,
     offset: usize,
@@ -73,7 +73,7 @@ fn read(
     Ok(bytes)
 }
 
-fn refusal(error: ZipError, offset: usize) -> LoadError {
+fn load_error(error: ZipError, offset: usize) -> LoadError {
     match error {
         ZipError::UnsupportedArchive(what) => needs(&format!("more ({})", text::printable(what))),
         other => damaged(offset, other),

@@ -66,7 +66,7 @@ impl Header {
     }
 
     /// Returns an error that names the log's chips that Rowlock lacks, if it has any.
-    pub fn refusal(&self) -> Option<LoadError> {
+    pub fn unsupported(&self) -> Option<LoadError> {
         let (last, rest) = self.other_chips.split_last()?;
         let names = if rest.is_empty() {
             last.to_string()

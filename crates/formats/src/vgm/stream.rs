@@ -8,7 +8,7 @@ const MAX_WRITES: usize = 1 << 23;
 const END: u8 = 0x66;
 const DATA_BLOCK: u8 = 0x67;
 
-enum Command {
+enum Decoded {
     Write {
         chip: Chip,
         second: bool,
@@ -31,10 +31,10 @@ pub(super) fn read(bytes: &[u8], header: &Header) -> Result<Log, LoadError> {
         loop_start: None,
     };
     if log.saa1099.or(log.ym2151).is_none() {
-        return Err(header.refusal().unwrap_or_else(|| damaged(0, "the header names no chip")));
+        return Err(header.unsupported().unwrap_or_else(|| damaged(0, "the header names no chip")));
     }
     // Loggers declare chips that a song never touches, so only a write is a reason to refuse.
-    let mut refusal = header.refusal();
+    let mut unsupported = header.unsupported();
     let mut at = header.data;
     loop {
         if Some(at) == header.loop_start {
@@ -46,12 +46,14 @@ pub(super) fn read(bytes: &[u8], header: &Header) -> Result<Log, LoadError> {
         let command = next_command(bytes, at, header.version)?;
         at += command.len();
         match decode(command) {
-            Command::Write { chip, second, register, value } => {
+            Decoded::Write { chip, second, register, value } => {
                 log.add(Write { sample: log.samples, chip, second, register, value })?;
             }
-            Command::Foreign(_) if let Some(refusal) = refusal.take() => return Err(refusal),
-            Command::Wait(samples) | Command::Foreign(samples) => log.wait(samples)?,
-            Command::Ignored => {}
+            Decoded::Foreign(_) if let Some(unsupported) = unsupported.take() => {
+                return Err(unsupported);
+            }
+            Decoded::Wait(samples) | Decoded::Foreign(samples) => log.wait(samples)?,
+            Decoded::Ignored => {}
         }
     }
     if let (Some(target), None) = (header.loop_start, log.loop_start) {
@@ -117,21 +119,21 @@ fn next_command(bytes: &[u8], at: usize, version: u32) -> Result<&[u8], LoadErro
     bytes[at..].get(..length).ok_or_else(cut)
 }
 
-fn decode(command: &[u8]) -> Command {
+fn decode(command: &[u8]) -> Decoded {
     match *command {
         [0xbd, register, value] => {
             let (second, register) = (register & 0x80 != 0, register & 0x7f);
-            Command::Write { chip: Chip::Saa1099, second, register, value }
+            Decoded::Write { chip: Chip::Saa1099, second, register, value }
         }
         [code @ (0x54 | 0xa4), register, value] => {
-            Command::Write { chip: Chip::Ym2151, second: code == 0xa4, register, value }
+            Decoded::Write { chip: Chip::Ym2151, second: code == 0xa4, register, value }
         }
-        [0x61, low, high] => Command::Wait(u16::from_le_bytes([low, high])),
-        [0x62] => Command::Wait(735),
-        [0x63] => Command::Wait(882),
-        [code @ 0x70..=0x7f] => Command::Wait(u16::from(code & 0x0f) + 1),
-        [code @ 0x80..=0x8f] => Command::Foreign(u16::from(code & 0x0f)),
-        [0x00 | DATA_BLOCK, ..] => Command::Ignored,
-        _ => Command::Foreign(0),
+        [0x61, low, high] => Decoded::Wait(u16::from_le_bytes([low, high])),
+        [0x62] => Decoded::Wait(735),
+        [0x63] => Decoded::Wait(882),
+        [code @ 0x70..=0x7f] => Decoded::Wait(u16::from(code & 0x0f) + 1),
+        [code @ 0x80..=0x8f] => Decoded::Foreign(u16::from(code & 0x0f)),
+        [0x00 | DATA_BLOCK, ..] => Decoded::Ignored,
+        _ => Decoded::Foreign(0),
     }
 }

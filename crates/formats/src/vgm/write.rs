@@ -13,7 +13,7 @@ const DUAL: u32 = 1 << 30;
 impl Log {
     /// The log as a `.vgm` file, with its title and author.
     pub fn to_vgm(&self) -> Vec<u8> {
-        let mut stream = Stream { bytes: vec![0; HEADER_BYTES], now: 0 };
+        let mut stream = StreamWriter { bytes: vec![0; HEADER_BYTES], now: 0 };
         let start = self.loop_start.unwrap_or_default();
         let (intro, repeated) = self.writes.split_at(start.write);
         intro.iter().for_each(|write| stream.write(write));
@@ -71,13 +71,13 @@ impl Log {
     }
 }
 
-struct Stream {
+struct StreamWriter {
     bytes: Vec<u8>,
     /// The time written so far, in samples.
     now: u32,
 }
 
-impl Stream {
+impl StreamWriter {
     fn write(&mut self, write: &Write) {
         self.wait_until(write.sample);
         self.bytes.extend(match write.chip {

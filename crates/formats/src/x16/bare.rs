@@ -14,13 +14,13 @@ const LOAD_ADDRESS_BYTES: usize = 2;
 
 /// Where in a file its patterns are.
 #[derive(Clone, Copy)]
-struct Layout<'a> {
+struct PatternLayout<'a> {
     bytes: &'a [u8],
     start: usize,
     stride: usize,
 }
 
-impl<'a> Layout<'a> {
+impl<'a> PatternLayout<'a> {
     /// The layouts that explain the file's size, with or without padding after its end. The last
     /// page need not be whole.
     fn all(bytes: &'a [u8]) -> impl Iterator<Item = Self> {
@@ -58,7 +58,7 @@ impl<'a> Layout<'a> {
     }
 
     /// Scores a layout, lowest best: misaligned rows give invalid notes and fill more columns.
-    fn disorder(self) -> (usize, usize) {
+    fn misalignment(self) -> (usize, usize) {
         let mut used = [false; ROW_BYTES];
         for row in self.rows() {
             used.iter_mut().zip(row.0).for_each(|(used, byte)| *used |= byte != EMPTY);
@@ -69,7 +69,7 @@ impl<'a> Layout<'a> {
 
 /// Whether the bytes look like music, and not like text, a picture or a padded ROM.
 pub(super) fn is_plausible(bytes: &[u8]) -> bool {
-    Layout::all(bytes).any(|layout| {
+    PatternLayout::all(bytes).any(|layout| {
         let written = || layout.rows().filter(|row| row.0 != Row::BLANK.0);
         let with_gaps = written().filter(|row| row.0.contains(&EMPTY)).count();
         let is_audible = |cell: Cell| matches!(cell.note(), Some(Note::Play(12..)));
@@ -81,7 +81,7 @@ pub(super) fn is_plausible(bytes: &[u8]) -> bool {
 
 pub(super) fn read(bytes: &[u8], bank: &Bank) -> Result<Song, LoadError> {
     // 64 patterns are as long as 61 pages, so the size alone can leave a choice.
-    let Some(layout) = Layout::all(bytes).min_by_key(|layout| layout.disorder()) else {
+    let Some(layout) = PatternLayout::all(bytes).min_by_key(|layout| layout.misalignment()) else {
         let (whole, rest) = (bytes.len() / PATTERN_BYTES, bytes.len() % PATTERN_BYTES);
         let cause = format!("pattern {whole} has only {rest} of its {PATTERN_BYTES} bytes");
         return Err(LoadError::damaged(FORMAT, bytes.len() - rest, cause));
@@ -138,11 +138,11 @@ pub(super) fn write(song: &Song) -> Result<Vec<u8>, LoadError> {
 /// Puts an effect in the last free column, unless the row already has an equivalent one.
 fn add_effect(row: &mut Row, letter: u8, data: u8) -> Option<()> {
     let mut channels = 0..ChannelKind::Fm.channels().end;
-    let rivals: &[u8] = if b"JRZ".contains(&letter) { b"JRZ" } else { &[letter] };
-    let does_the_job = |Cell { effect, data, .. }| {
-        rivals.contains(&(effect & 0x7f)) && Effect::decode(effect, data, false).is_some()
+    let equivalents: &[u8] = if b"JRZ".contains(&letter) { b"JRZ" } else { &[letter] };
+    let is_equivalent = |Cell { effect, data, .. }| {
+        equivalents.contains(&(effect & 0x7f)) && Effect::decode(effect, data, false).is_some()
     };
-    if !channels.clone().any(|channel| does_the_job(row.cell(channel))) {
+    if !channels.clone().any(|channel| is_equivalent(row.cell(channel))) {
         let channel = channels.rfind(|&channel| row.cell(channel).effect == EMPTY)?;
         row.set(channel, Cell { effect: letter, data, ..row.cell(channel) });
     }

@@ -13,7 +13,7 @@ struct Drum {
     name: &'static str,
     seconds: f64,
     peak: f64,
-    sound: fn(&Moment) -> f64,
+    sound: fn(&DrumFrame) -> f64,
 }
 
 /// One drum for each semitone, placed as in General MIDI's lowest octave where that has the drum.
@@ -51,9 +51,9 @@ impl Drum {
             lows[1] += 0.25 * (white - lows[0] - lows[1]);
             lows[2] += 0.47 * (white - lows[0] - lows[2]);
             let time = frame as f64 / FRAMES_PER_SECOND;
-            let moment = Moment { time, rattle: lows[1] * 2.5, hiss: white - lows[0] - lows[2] };
+            let at = DrumFrame { time, mids: lows[1] * 2.5, highs: white - lows[0] - lows[2] };
             let fade = (4.0 * (1.0 - time / self.seconds)).min(1.0);
-            values.push((self.sound)(&moment) * fade);
+            values.push((self.sound)(&at) * fade);
         }
         let gain = LOUDEST * self.peak / values.iter().fold(0.0, |peak, v| v.abs().max(peak));
         let values = values.iter().map(|value| (value * gain).round() as i16).collect();
@@ -62,15 +62,15 @@ impl Drum {
 }
 
 /// The time and the noise values for one frame of a drum.
-struct Moment {
+struct DrumFrame {
     time: f64,
     /// Band-passed noise, from about 900 Hz up to a few kilohertz.
-    rattle: f64,
+    mids: f64,
     /// High-passed noise, above about 5 kHz.
-    hiss: f64,
+    highs: f64,
 }
 
-impl Moment {
+impl DrumFrame {
     fn decay(&self, seconds: f64) -> f64 {
         (-self.time / seconds).exp()
     }
@@ -80,49 +80,50 @@ impl Moment {
     }
 
     /// A sine that starts `above` its pitch and falls to it, as a drumhead does.
-    fn skin(&self, hertz: f64, above: f64, seconds: f64) -> f64 {
+    fn swept_sine(&self, hertz: f64, above: f64, seconds: f64) -> f64 {
         (TAU * (hertz * self.time + above * seconds * (1.0 - self.decay(seconds)))).sin()
     }
 
     /// Inharmonic partials, made by FM, for a metallic sound.
-    fn metal(&self) -> f64 {
+    fn inharmonic(&self) -> f64 {
         (TAU * 8130.0 * self.time + 2.2 * self.sine(1187.0) + 1.7 * self.sine(1931.0)).sin()
     }
 }
 
-fn kick(at: &Moment) -> f64 {
-    (1.6 * at.skin(49.0, 170.0, 0.022) * at.decay(0.11)).tanh() + 0.25 * at.rattle * at.decay(0.004)
+fn kick(at: &DrumFrame) -> f64 {
+    (1.6 * at.swept_sine(49.0, 170.0, 0.022) * at.decay(0.11)).tanh()
+        + 0.25 * at.mids * at.decay(0.004)
 }
 
-fn rim(at: &Moment) -> f64 {
-    (at.sine(470.0) + 0.8 * at.sine(1690.0)) * at.decay(0.009) + at.rattle * at.decay(0.003)
+fn rim(at: &DrumFrame) -> f64 {
+    (at.sine(470.0) + 0.8 * at.sine(1690.0)) * at.decay(0.009) + at.mids * at.decay(0.003)
 }
 
-fn snare(at: &Moment, hertz: f64, seconds: f64) -> f64 {
-    let shell = at.skin(hertz, 90.0, 0.012) + 0.4 * at.sine(hertz * 1.83);
-    0.8 * shell * at.decay(seconds * 0.6) + (0.7 * at.rattle + 0.6 * at.hiss) * at.decay(seconds)
+fn snare(at: &DrumFrame, hertz: f64, seconds: f64) -> f64 {
+    let shell = at.swept_sine(hertz, 90.0, 0.012) + 0.4 * at.sine(hertz * 1.83);
+    0.8 * shell * at.decay(seconds * 0.6) + (0.7 * at.mids + 0.6 * at.highs) * at.decay(seconds)
 }
 
-fn clap(at: &Moment) -> f64 {
+fn clap(at: &DrumFrame) -> f64 {
     const GAP: f64 = 0.011;
     let (since, seconds) =
         if at.time < 3.0 * GAP { (at.time % GAP, 0.004) } else { (at.time - 3.0 * GAP, 0.045) };
-    at.rattle * (-since / seconds).exp()
+    at.mids * (-since / seconds).exp()
 }
 
-fn tom(at: &Moment, hertz: f64) -> f64 {
-    at.skin(hertz, hertz * 0.7, 0.05) * at.decay(0.11) + 0.2 * at.rattle * at.decay(0.012)
+fn tom(at: &DrumFrame, hertz: f64) -> f64 {
+    at.swept_sine(hertz, hertz * 0.7, 0.05) * at.decay(0.11) + 0.2 * at.mids * at.decay(0.012)
 }
 
-fn cowbell(at: &Moment) -> f64 {
+fn cowbell(at: &DrumFrame) -> f64 {
     let clang = (2.5 * at.sine(562.0)).tanh() + (2.5 * at.sine(845.0)).tanh();
     clang * (at.decay(0.012) + 0.5 * at.decay(0.08))
 }
 
-fn cymbal(at: &Moment, seconds: f64) -> f64 {
-    (at.hiss + 0.22 * at.metal()) * at.decay(seconds)
+fn cymbal(at: &DrumFrame, seconds: f64) -> f64 {
+    (at.highs + 0.22 * at.inharmonic()) * at.decay(seconds)
 }
 
-fn crash(at: &Moment) -> f64 {
-    cymbal(at, 0.38) + 0.45 * at.rattle * at.decay(0.2)
+fn crash(at: &DrumFrame) -> f64 {
+    cymbal(at, 0.38) + 0.45 * at.mids * at.decay(0.2)
 }

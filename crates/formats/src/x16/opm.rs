@@ -1,4 +1,4 @@
-//! VOPM's `.opm` banks of FM patches.
+//! VOPM's `.opm` banks of FM texts.
 
 use std::collections::BTreeMap;
 
@@ -15,16 +15,16 @@ const CHANNEL_FIELDS: [(&str, u8); 7] =
     [("PAN", 255), ("FL", 7), ("CON", 7), ("AMS", 3), ("PMS", 7), ("SLOT", 127), ("NE", 255)];
 
 /// The text of one patch: its `@:` line, and what follows the colon of each of [`LINES`].
-struct Entry<'a> {
+struct PatchText<'a> {
     heading: &'a str,
     name: &'a str,
     lines: [Option<&'a str>; 6],
 }
 
-/// The bank's patches by their numbers.
+/// The bank's texts by their numbers.
 pub(super) fn read(bytes: &[u8]) -> Result<BTreeMap<u8, FmPatch>, LoadError> {
     let source = Source::new("OPM bank", bytes)?;
-    let mut entries = BTreeMap::new();
+    let mut texts = BTreeMap::new();
     let mut current = None;
     for line in source.text.lines() {
         let line = line.split_once("//").map_or(line, |(before, _)| before).trim();
@@ -36,7 +36,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<BTreeMap<u8, FmPatch>, LoadError> {
             let rest = rest.trim();
             let (digits, name) = rest.split_once(char::is_whitespace).unwrap_or((rest, ""));
             let number = number(&source, digits, "a patch's number", 254)?;
-            if entries.insert(number, Entry { heading: line, name, lines: [None; 6] }).is_some() {
+            if texts.insert(number, PatchText { heading: line, name, lines: [None; 6] }).is_some() {
                 return Err(source.error_at(digits, format!("patch {number} is defined twice")));
             }
             current = Some(number);
@@ -46,19 +46,19 @@ pub(super) fn read(bytes: &[u8]) -> Result<BTreeMap<u8, FmPatch>, LoadError> {
         let index = index.ok_or_else(|| {
             source.error_at(line, "a line must start with @:, LFO:, CH:, M1:, C1:, M2: or C2:")
         })?;
-        let entry = current.and_then(|number| entries.get_mut(&number));
+        let entry = current.and_then(|number| texts.get_mut(&number));
         let entry = entry.ok_or_else(|| source.error_at(line, "a patch must start with @:"))?;
         if entry.lines[index].replace(rest).is_some() {
             return Err(source.error_at(line, format!("the patch has a second {label} line")));
         }
     }
-    if entries.is_empty() {
+    if texts.is_empty() {
         return Err(source.error(0, "the bank holds no patch"));
     }
-    entries.into_iter().map(|(number, entry)| Ok((number, patch(&source, &entry)?))).collect()
+    texts.into_iter().map(|(number, entry)| Ok((number, patch(&source, &entry)?))).collect()
 }
 
-fn patch(source: &Source, entry: &Entry) -> Result<FmPatch, LoadError> {
+fn patch(source: &Source, entry: &PatchText) -> Result<FmPatch, LoadError> {
     if let Some(missing) = entry.lines[..REQUIRED_LINES].iter().position(Option::is_none) {
         let cause = format!("the patch has no {} line", LINES[missing]);
         return Err(source.error_at(entry.heading, cause));

@@ -85,7 +85,7 @@ pub(crate) fn read(file: &SongFile) -> Option<Result<Log, LoadError>> {
     };
     // The X16 saves files behind a two-byte load address.
     let origin = [0, 2].into_iter().find(starts_at)?;
-    Some(Source { bytes: &file.bytes, origin }.parse())
+    Some(Parser { bytes: &file.bytes, origin }.parse())
 }
 
 fn damaged(offset: usize, cause: impl ToString) -> LoadError {
@@ -96,13 +96,13 @@ fn little_endian(bytes: &[u8]) -> usize {
     bytes.iter().rev().fold(0, |sum, &byte| sum << 8 | usize::from(byte))
 }
 
-struct Source<'a> {
+struct Parser<'a> {
     bytes: &'a [u8],
     /// The header's offset in the file. The header's own offsets are relative to it.
     origin: usize,
 }
 
-impl Source<'_> {
+impl Parser<'_> {
     fn parse(&self) -> Result<Log, LoadError> {
         let header = self.take(self.origin, HEADER_BYTES, "the header")?;
         if header[2] != VERSION {

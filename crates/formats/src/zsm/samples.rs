@@ -1,6 +1,6 @@
 //! The table of PCM instruments.
 
-use super::{Source, damaged, little_endian};
+use super::{Parser, damaged, little_endian};
 use crate::{LoadError, MAX_FILE_BYTES};
 
 const ENTRY_BYTES: usize = 16;
@@ -16,15 +16,15 @@ pub struct Sample {
 }
 
 pub(super) fn read(
-    source: &Source,
+    parser: &Parser,
     at: usize,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Sample>, LoadError> {
-    let &[b'P', b'C', b'M', last] = source.take(at, 4, "the PCM table")? else {
+    let &[b'P', b'C', b'M', last] = parser.take(at, 4, "the PCM table")? else {
         return Err(damaged(at, "the PCM table does not start with \"PCM\""));
     };
-    let table = source.take(at + 4, (usize::from(last) + 1) * ENTRY_BYTES, "the PCM table")?;
-    let data = &source.bytes[at + 4 + table.len()..];
+    let table = parser.take(at + 4, (usize::from(last) + 1) * ENTRY_BYTES, "the PCM table")?;
+    let data = &parser.bytes[at + 4 + table.len()..];
 
     let (mut samples, mut total, mut cut) = (Vec::new(), 0, None);
     for (index, entry) in table.as_chunks::<ENTRY_BYTES>().0.iter().enumerate() {

@@ -11,7 +11,7 @@ use crate::dsp::KaiserSinc;
 pub struct StepKernel<const COUPLED: bool = false> {
     pub(super) rows: Arc<[[f32; ROW]; PHASES + 1]>,
     /// The high-pass's decay factor at each frame of a group, and after the group.
-    pub(super) fades: [f32; LANES + 1],
+    pub(super) decays: [f32; LANES + 1],
 }
 
 impl StepKernel {
@@ -51,7 +51,7 @@ impl<const COUPLED: bool> StepKernel<COUPLED> {
                 (gain * rise[index] / total) as f32
             })
         });
-        let fades = std::array::from_fn(|frame| (-leak_per_frame * frame as f64).exp() as f32);
-        Self { rows: Arc::new(rows), fades }
+        let decays = std::array::from_fn(|frame| (-leak_per_frame * frame as f64).exp() as f32);
+        Self { rows: Arc::new(rows), decays }
     }
 }

@@ -212,8 +212,8 @@ impl StepBuffer {
         self.pass(out.len());
         let (first, rest) = out.split_at_mut(((LANES - head) % LANES).min(out.len()));
         let (whole, last) = rest.as_chunks_mut::<LANES>();
-        let fades = f32x8::from_slice(simd, &kernel.fades[..LANES]);
-        let fade = |level: f32| if COUPLED { level * kernel.fades[LANES] } else { level };
+        let decays = f32x8::from_slice(simd, &kernel.decays[..LANES]);
+        let decay = |level: f32| if COUPLED { level * kernel.decays[LANES] } else { level };
         let put_part = |out: &mut [f32], frames: &[f32]| {
             for (out, frame) in out.iter_mut().zip(frames) {
                 *out = if ADD { *out + frame } else { *frame };
@@ -223,24 +223,24 @@ impl StepBuffer {
         let mut level = self.level;
         if head > 0 {
             let now = level + self.complete[0];
-            let frames = fades.mul_add(now, f32x8::from_slice(simd, &self.rising[0]));
+            let frames = decays.mul_add(now, f32x8::from_slice(simd, &self.rising[0]));
             put_part(first, &frames.as_slice()[head..]);
             if done == 0 {
                 return;
             }
-            level = fade(now);
+            level = decay(now);
         }
         let from = usize::from(head > 0);
         let groups = self.rising[from..].iter().zip(&self.complete[from..]);
         for (out, (rising, complete)) in whole.iter_mut().zip(groups) {
             level += complete;
-            let frames = fades.mul_add(level, f32x8::from_slice(simd, rising));
+            let frames = decays.mul_add(level, f32x8::from_slice(simd, rising));
             (if ADD { f32x8::from_slice(simd, out) + frames } else { frames }).store_slice(out);
-            level = fade(level);
+            level = decay(level);
         }
         if !last.is_empty() {
             let rising = f32x8::from_slice(simd, &self.rising[done]);
-            put_part(last, fades.mul_add(level + self.complete[done], rising).as_slice());
+            put_part(last, decays.mul_add(level + self.complete[done], rising).as_slice());
         }
         self.level = level;
         self.drop_groups(done);

@@ -11,9 +11,9 @@ pub trait Digits: Sized {
     fn parse(text: &str) -> Option<Self>;
 }
 
-pub struct Text<Entry>(pub Entry);
+pub struct DigitString<Entry>(pub Entry);
 
-impl<'de, Entry: Digits> Deserialize<'de> for Text<Entry> {
+impl<'de, Entry: Digits> Deserialize<'de> for DigitString<Entry> {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
         let text = String::deserialize(from)?;
         let wrong = || D::Error::custom(format!("\"{text:.20}\" is not {}", Entry::FORM));

@@ -2,7 +2,7 @@
 //! line and column.
 
 mod digits;
-mod whole;
+mod integer;
 
 use serde::de::{DeserializeOwned, Error};
 use serde::{Deserialize, Deserializer};
@@ -14,8 +14,8 @@ use super::{
 };
 use crate::text::without_padding;
 use crate::{LoadError, SongFile, text};
-use digits::{Digits, Text};
-use whole::Whole;
+use digits::{DigitString, Digits};
+use integer::Integer;
 
 const FORMAT: &str = "STMF song";
 const VERSION: &str = "1.2";
@@ -33,11 +33,11 @@ struct Versioned {
 struct Document {
     title: Option<String>,
     author: Option<String>,
-    samples: Option<List<Option<Stored<SampleEntry, MAX_ENTRIES>>, { SAMPLES - 1 }>>,
-    ornaments: Option<List<Option<Stored<i8, MAX_ENTRIES>>, { ORNAMENTS - 1 }>>,
-    patterns: Option<List<Option<Stored<Line, MAX_LINES>>, 999>>,
+    samples: Option<List<Option<StoredTable<SampleEntry, MAX_ENTRIES>>, { SAMPLES - 1 }>>,
+    ornaments: Option<List<Option<StoredTable<i8, MAX_ENTRIES>>, { ORNAMENTS - 1 }>>,
+    patterns: Option<List<Option<StoredTable<Line, MAX_LINES>>, 999>>,
     positions: List<StoredPosition, MAX_POSITIONS>,
-    repeat_pos: Option<Whole>,
+    repeat_pos: Option<Integer>,
     config: Option<Config>,
 }
 
@@ -50,13 +50,13 @@ struct Config {
 /// A sample, an ornament or a pattern, of at most `MAX` entries.
 #[derive(Default, Deserialize)]
 #[serde(bound = "Entry: Digits", expecting = "an object with `end` and `data`")]
-struct Stored<Entry, const MAX: usize> {
+struct StoredTable<Entry, const MAX: usize> {
     name: Option<String>,
     #[serde(rename = "loop")]
     loop_start: Option<Index<MAX>>,
     end: Option<Index<MAX>>,
     rel: Option<bool>,
-    data: Option<List<Text<Entry>, MAX>>,
+    data: Option<List<DigitString<Entry>, MAX>>,
 }
 
 #[derive(Deserialize)]
@@ -66,7 +66,7 @@ struct StoredPosition {
     length: u8,
     #[serde(default, deserialize_with = "speed")]
     speed: Option<Speed>,
-    ch: [Text<Part>; CHANNELS],
+    ch: [DigitString<Part>; CHANNELS],
 }
 
 pub(super) fn read(file: &SongFile) -> Option<Result<Tune, LoadError>> {
@@ -144,11 +144,11 @@ fn tune(text: &str) -> Result<Tune, LoadError> {
     let Some(last) = positions.len().checked_sub(1) else {
         return Err(LoadError::Unsupported("the STMF song has no positions to play".into()));
     };
-    let interrupt = document.config.and_then(|config| Whole::deserialize(config.interrupt?).ok());
+    let interrupt = document.config.and_then(|config| Integer::deserialize(config.interrupt?).ok());
     let repeat = document.repeat_pos.map_or(0, |position| position.0);
     Ok(Tune {
         about,
-        ticks_per_second: if matches!(interrupt, Some(Whole(32))) { 32 } else { 50 },
+        ticks_per_second: if matches!(interrupt, Some(Integer(32))) { 32 } else { 50 },
         samples,
         ornaments,
         patterns,
@@ -175,7 +175,7 @@ fn numbered<T: Default, const MAX: usize>(
     list.into_iter().flat_map(|list| list.0).map(Option::unwrap_or_default)
 }
 
-impl<Entry, const MAX: usize> Stored<Entry, MAX> {
+impl<Entry, const MAX: usize> StoredTable<Entry, MAX> {
     fn table(self) -> Table<Entry> {
         let entries = self.data.into_iter().flat_map(|list| list.0).map(|text| text.0).collect();
         let [loop_start, end] = [self.loop_start, self.end].map(|index| index.map_or(0, |at| at.0));
@@ -184,11 +184,11 @@ impl<Entry, const MAX: usize> Stored<Entry, MAX> {
 }
 
 fn length<'de, D: Deserializer<'de>>(from: D) -> Result<u8, D::Error> {
-    Whole::deserialize(from)?.within("a length", 1..=u8::MAX)
+    Integer::deserialize(from)?.within("a length", 1..=u8::MAX)
 }
 
 fn speed<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Speed>, D::Error> {
-    let byte = Whole::deserialize(from)?.within("a speed", 0..=u8::MAX)?;
+    let byte = Integer::deserialize(from)?.within("a speed", 0..=u8::MAX)?;
     Speed::new(byte).map(Some).map_err(D::Error::custom)
 }
 
@@ -197,7 +197,7 @@ struct Index<const MAX: usize>(usize);
 
 impl<'de, const MAX: usize> Deserialize<'de> for Index<MAX> {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        Whole::deserialize(from)?.within("a loop or an end", 0..=MAX).map(Self)
+        Integer::deserialize(from)?.within("a loop or an end", 0..=MAX).map(Self)
     }
 }
 

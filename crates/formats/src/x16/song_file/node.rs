@@ -185,9 +185,9 @@ impl<'a> Node<'a> {
         })
     }
 
-    fn child(self, (key, value): Entry<'a>) -> Self {
+    fn child(self, (key, value): TableEntry<'a>) -> Self {
         Self { source: self.source, key: key.get_ref(), key_offset: key.span().start, value }
     }
 }
 
-type Entry<'a> = (&'a Spanned<std::borrow::Cow<'a, str>>, &'a Spanned<DeValue<'a>>);
+type TableEntry<'a> = (&'a Spanned<std::borrow::Cow<'a, str>>, &'a Spanned<DeValue<'a>>);

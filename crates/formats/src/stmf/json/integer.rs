@@ -6,9 +6,9 @@ use std::ops::RangeInclusive;
 use serde::de::{Error, Unexpected, Visitor};
 use serde::{Deserialize, Deserializer};
 
-pub struct Whole(pub i64);
+pub struct Integer(pub i64);
 
-impl Whole {
+impl Integer {
     pub fn within<T, E>(self, what: &str, range: RangeInclusive<T>) -> Result<T, E>
     where
         T: TryFrom<i64> + PartialOrd + Display,
@@ -21,35 +21,35 @@ impl Whole {
     }
 }
 
-impl<'de> Deserialize<'de> for Whole {
+impl<'de> Deserialize<'de> for Integer {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        from.deserialize_any(Spellings)
+        from.deserialize_any(IntegerVisitor)
     }
 }
 
-struct Spellings;
+struct IntegerVisitor;
 
-impl Visitor<'_> for Spellings {
-    type Value = Whole;
+impl Visitor<'_> for IntegerVisitor {
+    type Value = Integer;
 
     fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str("a whole number")
     }
 
-    fn visit_i64<E: Error>(self, number: i64) -> Result<Whole, E> {
-        Ok(Whole(number))
+    fn visit_i64<E: Error>(self, number: i64) -> Result<Integer, E> {
+        Ok(Integer(number))
     }
 
-    fn visit_u64<E: Error>(self, number: u64) -> Result<Whole, E> {
-        Ok(Whole(number.try_into().unwrap_or(i64::MAX)))
+    fn visit_u64<E: Error>(self, number: u64) -> Result<Integer, E> {
+        Ok(Integer(number.try_into().unwrap_or(i64::MAX)))
     }
 
-    fn visit_f64<E: Error>(self, number: f64) -> Result<Whole, E> {
+    fn visit_f64<E: Error>(self, number: f64) -> Result<Integer, E> {
         let wrong = || E::invalid_value(Unexpected::Float(number), &self);
-        (number.fract() == 0.0).then_some(Whole(number as i64)).ok_or_else(wrong)
+        (number.fract() == 0.0).then_some(Integer(number as i64)).ok_or_else(wrong)
     }
 
-    fn visit_str<E: Error>(self, text: &str) -> Result<Whole, E> {
-        text.trim().parse().map(Whole).map_err(|_| E::invalid_value(Unexpected::Str(text), &self))
+    fn visit_str<E: Error>(self, text: &str) -> Result<Integer, E> {
+        text.trim().parse().map(Integer).map_err(|_| E::invalid_value(Unexpected::Str(text), &self))
     }
 }

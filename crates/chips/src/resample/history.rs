@@ -9,20 +9,20 @@ struct Side {
 }
 
 #[derive(Clone)]
-pub struct Tape {
+pub struct History {
     sides: [Side; 2],
     /// The sides are equal from here on.
     equal_from: usize,
 }
 
-impl Tape {
+impl History {
     pub fn new(length: usize) -> Self {
         let side = || Side { samples: vec![0.0; length], used: 0 };
         Self { sides: [side(), side()], equal_from: 0 }
     }
 
     /// Writes samples at index `at`, or drops them if they do not fit.
-    pub fn record(&mut self, at: usize, samples: &[f32], sides: [bool; 2]) {
+    pub fn write(&mut self, at: usize, samples: &[f32], sides: [bool; 2]) {
         let end = at.saturating_add(samples.len());
         for (side, _) in self.sides.iter_mut().zip(sides).filter(|(_, on)| *on) {
             let Some(room) = side.samples.get_mut(at..end) else { return };
@@ -61,7 +61,7 @@ impl Tape {
     }
 
     /// Discards the oldest samples, and moves the rest to the front.
-    pub fn forget(&mut self, count: usize) {
+    pub fn discard(&mut self, count: usize) {
         for side in self.sides.iter_mut().filter(|side| side.used > 0) {
             let samples = &mut side.samples[..side.used];
             side.used = side.used.saturating_sub(count);
