@@ -6,6 +6,7 @@ mod guard;
 mod midi;
 mod monitor;
 pub mod params;
+mod preferences;
 mod song_slot;
 pub mod state;
 

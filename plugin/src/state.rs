@@ -13,9 +13,9 @@ use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 use serde::Deserialize;
 
-use crate::editor::Memory;
 use crate::monitor::Monitor;
 use crate::params::Controls;
+use crate::preferences::Memory;
 use crate::song_slot::SongSlot;
 use crate::{Rowlock, contain, lock};
 

@@ -5,11 +5,11 @@
 pub mod desktop;
 mod dialogs;
 mod disk;
+mod export_job;
 mod gestures;
 mod handle;
 mod layout;
 mod library;
-mod memory;
 mod panels;
 mod scene;
 mod session;
@@ -25,11 +25,11 @@ mod x11;
 use std::sync::Arc;
 
 pub use gestures::Relay;
-pub use memory::{Memory, Preferences};
 pub use session::Session;
 pub use view::View;
 pub use window::Editor;
 
+pub use crate::preferences::{Memory, Preferences};
 use crate::state::Shared;
 
 pub(crate) fn create(shared: Arc<Shared>) -> Editor {

@@ -141,8 +141,3 @@ impl Cursor {
         }
     }
 }
-
-/// As minutes and seconds.
-pub fn clock(seconds: f64) -> String {
-    format!("{}:{:02}", seconds as u64 / 60, seconds as u64 % 60)
-}

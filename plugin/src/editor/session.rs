@@ -5,14 +5,14 @@ use std::sync::mpsc::{Receiver, TryRecvError, channel};
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 
-use super::dialogs::export::Export;
+use super::export_job::ExportJob;
 use super::library::{Library, Request};
 use crate::state::Shared;
 use crate::{contain, lock};
 
 pub struct Session {
     pub(super) library: Arc<Library>,
-    pub(super) export: Mutex<Option<Export>>,
+    pub(super) export: Mutex<Option<Arc<ExportJob>>>,
     workers: Mutex<Vec<JoinHandle<()>>>,
     watcher: Mutex<Option<JoinHandle<()>>>,
 }
@@ -92,7 +92,7 @@ impl Drop for Session {
     /// The host may unload the library next, so no thread can be left running in it.
     fn drop(&mut self) {
         self.library.closing.store(true, Relaxed);
-        lock(&self.export).iter().for_each(Export::cancel);
+        lock(&self.export).iter().for_each(|job| job.cancel());
         if let Some(watcher) = lock(&self.watcher).take() {
             watcher.thread().unpark();
             let _ = watcher.join();

@@ -8,7 +8,6 @@ use nice_plug::prelude::ParamSetter;
 
 use super::dialogs::{Dialog, Dialogs};
 use super::layout::{cut_top, row};
-use super::memory::SMALLEST;
 use super::panels::{instruments, notices::Notices, overview::Overview, settings, status, top_bar};
 use super::scene::{Cursor, Scene};
 use super::session::Task;
@@ -16,6 +15,7 @@ use super::survey::Survey;
 use super::tracks::Tracks;
 use super::widgets::{self, param};
 use super::{Session, theme};
+use crate::preferences::SMALLEST;
 use crate::song_slot::LoadedSong;
 
 /// All that one window shows.

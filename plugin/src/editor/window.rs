@@ -20,9 +20,9 @@ use nice_plug_egui::{
 
 use super::gestures::Relay;
 use super::handle::{self, Handle, Parent};
-use super::memory::SMALLEST;
 use super::{Session, View};
 use crate::contain;
+use crate::preferences::SMALLEST;
 
 const OPENING_SECONDS: f64 = 1.0;
 

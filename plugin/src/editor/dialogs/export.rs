@@ -1,46 +1,17 @@
-//! Renders the song to files, on a thread of its own. An export outlasts its dialog and window.
+//! The Export dialog, which starts an [`ExportJob`] and shows its progress.
 
-use std::ops::ControlFlow;
 use std::path::Path;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU32};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use egui::{Grid, ProgressBar, ScrollArea, Ui};
-use rowlock_player::bounce::{self, BounceError, Depth, Destination, Options, Report};
-use rowlock_player::export::{self, Format};
+use rowlock_player::bounce;
 
 use super::export_choices::Choices;
 use super::save::Target;
-use crate::editor::scene::{Scene, clock};
+use crate::editor::export_job::ExportJob;
+use crate::editor::scene::Scene;
 use crate::editor::{Session, theme, widgets};
-use crate::song_slot::LoadedSong;
-use crate::{contain, lock};
-
-const STEPS: u32 = 200;
-
-/// An export that has been started.
-#[derive(Clone, Default)]
-pub struct Export(Arc<Progress>);
-
-#[derive(Default)]
-struct Progress {
-    /// Out of `STEPS`.
-    done: AtomicU32,
-    cancelled: AtomicBool,
-    outcome: OnceLock<Result<String, String>>,
-}
-
-impl Export {
-    /// From 0 to 1. `None` once it is over.
-    pub fn progress(&self) -> Option<f32> {
-        self.0.outcome.get().is_none().then(|| self.0.done.load(Relaxed) as f32 / STEPS as f32)
-    }
-
-    pub fn cancel(&self) {
-        self.0.cancelled.store(true, Relaxed);
-    }
-}
+use crate::lock;
 
 pub struct Form {
     choices: Choices,
@@ -61,15 +32,13 @@ impl Form {
         }
     }
 
-    /// It stays open to show the outcome, so it never says that it is over.
-    pub fn show(&mut self, ui: &mut Ui, scene: &Scene) -> bool {
+    pub fn show(&mut self, ui: &mut Ui, scene: &Scene) {
         let export = lock(&scene.session.export).clone();
         if let Some(export) = export {
             if let Some(share) = export.progress() {
-                running(ui, &export, share);
-                return false;
+                return running(ui, &export, share);
             }
-            (self.outcome, *lock(&scene.session.export)) = (export.0.outcome.get().cloned(), None);
+            (self.outcome, *lock(&scene.session.export)) = (export.outcome.get().cloned(), None);
             self.target.refresh(scene.session);
         }
         if ui.input(|input| input.pointer.any_pressed()) {
@@ -93,60 +62,19 @@ impl Form {
                 }
             });
         });
-        false
     }
 
     fn start(&self, folder: &Path, scene: &Scene) {
-        let [mix, stems] =
+        let paths =
             self.choices.names(self.target.name.trim()).map(|name| Some(folder.join(name?)));
         let (song, options) = (scene.survey.song.clone(), self.choices.options(scene));
-        let format = self.choices.format;
-        let (export, repaint) = (Export::default(), scene.monitor.repaint.clone());
-        *lock(&scene.session.export) = Some(export.clone());
-        scene.session.spawn(move || {
-            let progress = |done: u64, total: u64| {
-                let steps = (done * u64::from(STEPS) / total) as u32;
-                repaint.request_repaint_with(export.0.done.swap(steps, Relaxed) != steps);
-                if export.0.cancelled.load(Relaxed) {
-                    ControlFlow::Break(())
-                } else {
-                    ControlFlow::Continue(())
-                }
-            };
-            let run = || match format.zip(mix.as_deref()) {
-                Some((format, path)) => write_notes(&song, format, &options, path),
-                None => {
-                    let mix = mix.clone().map(Destination::File);
-                    match bounce::bounce(&song.track, &options, mix, stems.as_deref(), progress) {
-                        Ok(report) => Ok(summary(&report, options.depth)),
-                        Err(BounceError::Cancelled) => Ok("Cancelled. No file was written.".into()),
-                        Err(error) => Err(error.to_string()),
-                    }
-                }
-            };
-            let outcome = contain(run)
-                .unwrap_or_else(|| Err("A fault in Rowlock stopped the export.".into()));
-            export.0.outcome.get_or_init(|| outcome);
-        });
+        let (format, repaint) = (self.choices.format, scene.monitor.repaint.clone());
+        let job = lock(&scene.session.export).insert(Arc::default()).clone();
+        scene.session.spawn(move || job.run(&song, format, &options, paths, &repaint));
     }
 }
 
-fn write_notes(
-    song: &LoadedSong,
-    format: Format,
-    options: &Options,
-    path: &Path,
-) -> Result<String, String> {
-    let made =
-        export::export(&song.file, &song.options, format, options).map_err(|e| e.to_string())?;
-    bounce::write_file(path, &made.bytes).map_err(|error| error.to_string())?;
-    Ok(made
-        .warnings
-        .iter()
-        .fold("Exported.".into(), |text, warning| format!("{text} Note: {warning}.")))
-}
-
-fn running(ui: &mut Ui, export: &Export, share: f32) {
+fn running(ui: &mut Ui, export: &ExportJob, share: f32) {
     ui.add_space((ui.available_height() / 2.0 - 50.0).max(0.0));
     ui.vertical_centered(|ui| {
         ui.label(format!("Rendering: {:.0} %", 100.0 * share));
@@ -157,14 +85,4 @@ fn running(ui: &mut Ui, export: &Export, share: f32) {
             export.cancel();
         }
     });
-}
-
-fn summary(report: &Report, depth: Depth) -> String {
-    let peak = 20.0 * report.peak.log10();
-    match clock(report.seconds) {
-        length if peak > 0.0 && depth != Depth::Float32 => {
-            format!("Exported {length}, clipped by {peak:.1} dB.")
-        }
-        length => format!("Exported {length}, peak {peak:.1} dB."),
-    }
 }

@@ -1,6 +1,6 @@
 //! The dialogs. They are drawn inside the window, so the host's own loop never waits for one.
 
-pub mod export;
+mod export;
 mod export_choices;
 mod folder;
 mod open;
@@ -42,7 +42,11 @@ impl Dialogs {
             Self::SaveCopy(dialog) => {
                 modal(ui, "Save a copy of the song", |ui| dialog.show(ui, scene))
             }
-            Self::Export(dialog) => modal(ui, "Export the song", |ui| dialog.show(ui, scene)),
+            // This dialog never closes itself, because it has to show the outcome.
+            Self::Export(dialog) => modal(ui, "Export the song", |ui| {
+                dialog.show(ui, scene);
+                false
+            }),
             _ => return self.show_browser(ui, scene.session),
         };
         if is_over {

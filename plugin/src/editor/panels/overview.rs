@@ -8,7 +8,7 @@ use egui::{
 use rowlock_player::settings::Repeat;
 
 use crate::editor::layout::cut_top;
-use crate::editor::scene::{Cursor, Scene, clock};
+use crate::editor::scene::{Cursor, Scene};
 use crate::editor::{theme, widgets};
 
 const RULER: f32 = 14.0;
@@ -62,7 +62,7 @@ impl Overview {
             }
             response.clone().on_hover_ui_at_pointer(|ui| {
                 let verb = if scene.monitor.is_host_playing() { "look at" } else { "play from" };
-                ui.label(format!("Click to {verb} {}", clock(seconds)));
+                ui.label(format!("Click to {verb} {}", widgets::clock(seconds)));
                 explain_order(ui, scene, seconds);
             });
         }

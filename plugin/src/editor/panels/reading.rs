@@ -5,8 +5,8 @@ use rowlock_formats::protracker::{Rules, Timing};
 use rowlock_player::LoadOptions;
 
 use crate::editor::layout::{heading, line};
-use crate::editor::scene::{Scene, clock};
-use crate::editor::widgets;
+use crate::editor::scene::Scene;
+use crate::editor::widgets::{self, clock};
 
 /// Lines for the settings' grid, as far as the song leaves a choice.
 pub fn show(ui: &mut Ui, scene: &Scene) {

@@ -5,7 +5,7 @@ use egui::{Label, Rect, TextFormat, Ui, vec2};
 use rowlock_player::settings::SyncMode;
 
 use crate::editor::layout::{row, row_from_right};
-use crate::editor::scene::{Cursor, Scene, clock};
+use crate::editor::scene::{Cursor, Scene};
 use crate::editor::{theme, widgets};
 use crate::lock;
 
@@ -65,7 +65,7 @@ fn readings(scene: &Scene, seconds: f64) -> Vec<(&'static str, String)> {
     }
     readings.push(("SONG BPM", own));
     readings.extend(scene.monitor.host_bpm().map(|host| ("HOST", bpm(host))));
-    let [now, end] = [scene.survey.in_first_pass(seconds), timeline.duration()].map(clock);
+    let [now, end] = [scene.survey.in_first_pass(seconds), timeline.duration()].map(widgets::clock);
     readings.push(("TIME", format!("{now}/{end}")));
     if let Some((row, _)) = row.filter(|_| !scene.track.is_log()) {
         let end = timeline.row(count + 1).map_or(timeline.stored_seconds(), |next| next.start);

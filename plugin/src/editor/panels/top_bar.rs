@@ -6,10 +6,10 @@ use super::settings;
 use crate::editor::dialogs::Dialog;
 use crate::editor::layout::{row, row_from_right};
 use crate::editor::library::Request;
-use crate::editor::memory::ZOOMS;
 use crate::editor::scene::{Cursor, Scene};
 use crate::editor::theme;
 use crate::editor::widgets::{self, Icon, param};
+use crate::preferences::ZOOMS;
 
 /// Gives the dialog that the user asked for.
 pub fn show(ui: &mut Ui, rect: Rect, scene: &Scene, cursor: &mut Cursor) -> Option<Dialog> {

@@ -12,9 +12,9 @@ use rowlock_player::timeline::Place;
 use super::columns::{self, Columns, Lane};
 use super::lettering::Lettering;
 use super::{downbeat, roll};
-use crate::editor::scene::{Cursor, Scene, clock};
+use crate::editor::scene::{Cursor, Scene};
 use crate::editor::survey::loudness;
-use crate::editor::theme;
+use crate::editor::{theme, widgets};
 
 /// The time that a line stands for in a song without rows.
 pub const LINE_SECONDS: f64 = 0.125;
@@ -192,7 +192,7 @@ fn numbers(
         let number = match line.place {
             Some(place) if scene.track.sheet().is_some() => format!("{:02}", place.row),
             _ if bar || (beat && line.place.is_none()) => {
-                clock(scene.survey.in_first_pass(line.time.start))
+                widgets::clock(scene.survey.in_first_pass(line.time.start))
             }
             _ => continue,
         };

@@ -156,3 +156,8 @@ pub fn settled(
     ui.data_mut(|data| data.remove::<f64>(id));
     (value != known).then_some(value)
 }
+
+/// Formats a time as minutes and seconds.
+pub fn clock(seconds: f64) -> String {
+    format!("{}:{:02}", seconds as u64 / 60, seconds as u64 % 60)
+}

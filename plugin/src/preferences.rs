@@ -6,8 +6,8 @@ use std::sync::{Mutex, MutexGuard};
 use serde::{Deserialize, Serialize};
 
 const RECENT_FILES: usize = 12;
-pub(super) const SMALLEST: [f32; 2] = [640.0, 400.0];
-pub(super) const ZOOMS: [f32; 6] = [0.75, 1.0, 1.25, 1.5, 1.75, 2.0];
+pub(crate) const SMALLEST: [f32; 2] = [640.0, 400.0];
+pub(crate) const ZOOMS: [f32; 6] = [0.75, 1.0, 1.25, 1.5, 1.75, 2.0];
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -40,7 +40,7 @@ impl Default for Preferences {
 }
 
 impl Preferences {
-    pub(super) fn opened(&mut self, path: &Path) {
+    pub(crate) fn opened(&mut self, path: &Path) {
         self.path = Some(path.into());
         self.recent.retain(|recent| recent != path);
         self.recent.insert(0, path.into());
