@@ -38,7 +38,7 @@ pub fn process(
     let transport = if monitor.ignores_host() { Transport::default() } else { transport(host) };
     player.show_channels(monitor.is_watched());
     player.perform(&transport, &controls.settings(), events, main.samples(), |chunk| {
-        monitor.listen(chunk, rate);
+        monitor.feed_taps(chunk, rate);
         for note in chunk.notes.iter().filter_map(midi::outgoing) {
             // A host with no room for notes has no use for them.
             let _ = context.try_send_event(note);

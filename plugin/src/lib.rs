@@ -2,11 +2,11 @@
 
 mod audio;
 pub mod editor;
-mod guard;
 mod midi;
 mod monitor;
 pub mod params;
 mod preferences;
+mod shim;
 mod song_slot;
 pub mod state;
 
@@ -60,18 +60,18 @@ pub struct Rowlock {
     shared: Arc<Shared>,
     /// `None` until the host has activated the plugin.
     player: Option<Player>,
-    inbox: midi::Inbox,
+    events: midi::EventBuffer,
 }
 
 impl Rowlock {
     pub fn new(shared: Arc<Shared>) -> Self {
-        Self { shared, player: None, inbox: midi::Inbox::default() }
+        Self { shared, player: None, events: midi::EventBuffer::default() }
     }
 }
 
 impl Default for Rowlock {
     fn default() -> Self {
-        Self::new(guard::take_offer().unwrap_or_default())
+        Self::new(shim::take_shared().unwrap_or_default())
     }
 }
 
@@ -85,7 +85,7 @@ impl Plugin for Rowlock {
         &[layout("Main and 31 outputs", BUSES - 1), layout("Stereo", 0)];
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
     const MIDI_OUTPUT: MidiConfig = MidiConfig::Basic;
-    const INPUT_EVENT_CAPACITY: usize = midi::MOST_EVENTS;
+    const INPUT_EVENT_CAPACITY: usize = midi::MAX_EVENTS;
     // When true, the framework adds a CLAP transport event's offset to its position twice.
     const SAMPLE_ACCURATE_AUTOMATION: bool = false;
 
@@ -137,7 +137,7 @@ impl Plugin for Rowlock {
             let shared = &*self.shared;
             let play = || {
                 let api = context.plugin_api();
-                let events = self.inbox.fill(api, std::iter::from_fn(|| context.next_event()));
+                let events = self.events.fill(api, std::iter::from_fn(|| context.next_event()));
                 audio::process(player, shared, context, events, main, aux.outputs);
             };
             if contain(play).is_none() {

@@ -13,37 +13,37 @@ const ALL_NOTES_OFF: u8 = 123;
 const CHANNELS: u8 = 16;
 const KEYS: u8 = 128;
 /// In one block. Past it, the framework allocates.
-pub const MOST_EVENTS: usize = 4096;
-const SOFTEST: f32 = 1.0 / 127.0;
+pub const MAX_EVENTS: usize = 4096;
+const MIN_VELOCITY: f32 = 1.0 / 127.0;
 
 /// The events of one block, in room that is set aside ahead.
-pub struct Inbox {
+pub struct EventBuffer {
     events: Vec<Event>,
     /// The host's name for the last note on each key of each channel.
-    voices: Vec<[VoiceID; KEYS as usize]>,
+    note_ids: Vec<[VoiceID; KEYS as usize]>,
 }
 
-impl Default for Inbox {
+impl Default for EventBuffer {
     fn default() -> Self {
         Self {
-            events: Vec::with_capacity(MOST_EVENTS + usize::from(CHANNELS)),
-            voices: vec![[VoiceID::Wildcard; KEYS as usize]; CHANNELS.into()],
+            events: Vec::with_capacity(MAX_EVENTS + usize::from(CHANNELS)),
+            note_ids: vec![[VoiceID::Wildcard; KEYS as usize]; CHANNELS.into()],
         }
     }
 }
 
-impl Inbox {
+impl EventBuffer {
     pub fn fill(
         &mut self,
         api: PluginApi,
         events: impl Iterator<Item = NoteEvent<()>>,
     ) -> &[Event] {
         self.events.clear();
-        events.for_each(|event| self.take(api, event));
+        events.for_each(|event| self.convert(api, event));
         &self.events
     }
 
-    fn take(&mut self, api: PluginApi, event: NoteEvent<()>) {
+    fn convert(&mut self, api: PluginApi, event: NoteEvent<()>) {
         let frame = event.timing() as usize;
         match event {
             // Only CLAP has a note-on of no velocity. Elsewhere that is MIDI's note-off.
@@ -54,8 +54,9 @@ impl Inbox {
                 if let (Channel::Number(channel @ ..CHANNELS), Key::Number(key @ ..KEYS)) =
                     (channel, key)
                 {
-                    self.voices[usize::from(channel)][usize::from(key)] = voice_id;
-                    let velocity = if velocity > SOFTEST { velocity.min(1.0) } else { SOFTEST };
+                    self.note_ids[usize::from(channel)][usize::from(key)] = voice_id;
+                    let velocity =
+                        if velocity > MIN_VELOCITY { velocity.min(1.0) } else { MIN_VELOCITY };
                     self.push(frame, channel, Message::On { key, velocity });
                 }
             }
@@ -86,8 +87,8 @@ impl Inbox {
             (Key::Number(key), _) => self.push(frame, channel, Message::Off { key }),
             (Key::Wildcard, VoiceID::Wildcard) => self.push(frame, channel, Message::AllOff),
             (Key::Wildcard, _) => {
-                let voices = self.voices[usize::from(channel)];
-                for (key, _) in (0..KEYS).zip(voices).filter(|&(_, known)| known == voice) {
+                let note_ids = self.note_ids[usize::from(channel)];
+                for (key, _) in (0..KEYS).zip(note_ids).filter(|&(_, known)| known == voice) {
                     self.push(frame, channel, Message::Off { key });
                 }
             }
@@ -96,9 +97,9 @@ impl Inbox {
 
     /// What does not fit could be a note-off, so a flood ends by letting go of everything.
     fn push(&mut self, frame: usize, channel: u8, message: Message) {
-        if self.events.len() < MOST_EVENTS {
+        if self.events.len() < MAX_EVENTS {
             self.events.push(Event { frame, channel: channel % CHANNELS, message });
-        } else if self.events.len() == MOST_EVENTS {
+        } else if self.events.len() == MAX_EVENTS {
             let message = Message::AllOff;
             self.events.extend((0..CHANNELS).map(|channel| Event { frame, channel, message }));
         }

@@ -144,16 +144,16 @@ impl Default for Controls {
             .with_value_to_string(formatters::v2s_f32_percentage(0))
             .with_string_to_value(formatters::s2v_f32_percentage()),
             sync: EnumParam::new("Sync", SyncMode::Grid),
-            rows_per_beat: whole("Rows per beat".into(), 0, 0..=32, "", &[(0, "Auto")]),
-            start_bar: whole("Start bar".into(), 1, 1..=999, "", &[]),
-            first_order: whole("First order".into(), 0, 0..=end, "", &[]),
-            last_order: whole("Last order".into(), end, 0..=end, "", &[(TO_THE_END as i32, "End")]),
+            rows_per_beat: int("Rows per beat".into(), 0, 0..=32, "", &[(0, "Auto")]),
+            start_bar: int("Start bar".into(), 1, 1..=999, "", &[]),
+            first_order: int("First order".into(), 0, 0..=end, "", &[]),
+            last_order: int("Last order".into(), end, 0..=end, "", &[(TO_THE_END as i32, "End")]),
             repeat: EnumParam::new("Repeat", Repeat::Song),
             pitch_follows_tempo: BoolParam::new("Pitch follows tempo", false),
             audition: BoolParam::new("Audition", false),
             outputs: EnumParam::new("Outputs", Outputs::Mix),
             keys: EnumParam::new("Keys", Keys::Instruments),
-            keys_instrument: whole("Keys instrument".into(), 0, 0..=255, "", &[(0, "By channel")]),
+            keys_instrument: int("Keys instrument".into(), 0, 0..=255, "", &[(0, "By channel")]),
             send_notes: BoolParam::new("Send notes", false),
             song_changed: BoolParam::new("Song changed", false).hide().non_automatable(),
             strips: std::array::from_fn(|index| Strip::new(index + 1)),
@@ -204,7 +204,7 @@ impl Strip {
             mute: BoolParam::new(name("mute"), false),
             solo: BoolParam::new(name("solo"), false),
             level: decibels(name("level")),
-            bus: whole(name("bus"), -1, buses, "Out ", &[(-1, "Auto"), (0, "Main")]),
+            bus: int(name("bus"), -1, buses, "Out ", &[(-1, "Auto"), (0, "Main")]),
         }
     }
 
@@ -243,7 +243,7 @@ fn linear(decibels: &FloatParam) -> f32 {
 }
 
 /// A whole number, shown after `prefix` unless it has a name.
-fn whole(
+fn int(
     name: String,
     default: i32,
     range: std::ops::RangeInclusive<i32>,

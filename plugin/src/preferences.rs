@@ -6,7 +6,7 @@ use std::sync::{Mutex, MutexGuard};
 use serde::{Deserialize, Serialize};
 
 const RECENT_FILES: usize = 12;
-pub(crate) const SMALLEST: [f32; 2] = [640.0, 400.0];
+pub(crate) const MIN_SIZE: [f32; 2] = [640.0, 400.0];
 pub(crate) const ZOOMS: [f32; 6] = [0.75, 1.0, 1.25, 1.5, 1.75, 2.0];
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -68,7 +68,7 @@ impl Memory {
     /// A damaged text is ignored: nothing in it is the user's work.
     pub(crate) fn restore(&self, text: &str) {
         let Ok(mut saved) = serde_json::from_str::<Preferences>(text) else { return };
-        saved.size = [0, 1].map(|axis| saved.size[axis].clamp(SMALLEST[axis], 4096.0));
+        saved.size = [0, 1].map(|axis| saved.size[axis].clamp(MIN_SIZE[axis], 4096.0));
         saved.zoom = saved.zoom.clamp(ZOOMS[0], ZOOMS[ZOOMS.len() - 1]);
         saved.recent.truncate(RECENT_FILES);
         *self.lock() = saved;

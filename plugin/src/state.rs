@@ -23,7 +23,7 @@ const SONG: &str = "song";
 const EDITOR: &str = "editor";
 /// The field for a damaged state that came while there was a song to lose, in base64.
 const DAMAGED: &str = "damaged";
-const MOST_MEGABYTES: usize = 256;
+const MAX_MEGABYTES: usize = 256;
 
 #[derive(Default)]
 pub struct Shared {
@@ -31,11 +31,11 @@ pub struct Shared {
     pub song: SongSlot,
     pub monitor: Monitor,
     pub editor: Memory,
-    kept: Mutex<Kept>,
+    status: Mutex<RestoreStatus>,
 }
 
 #[derive(Clone, Default)]
-struct Kept {
+struct RestoreStatus {
     /// Whether the song is more than the demo that an instance starts with.
     has_own_song: bool,
     /// A state that could not be read, as it came.
@@ -52,7 +52,7 @@ pub enum Framing {
 
 /// A state as it is read. One parameter that makes no sense must not cost the song.
 #[derive(Deserialize)]
-struct Stored {
+struct StoredState {
     params: BTreeMap<String, serde_json::Value>,
     fields: BTreeMap<String, String>,
 }
@@ -67,10 +67,10 @@ unsafe impl Params for Shared {
 impl Shared {
     /// Says whether the host has taken all of the state.
     pub fn save(&self, mut stream: impl Write, framing: Framing) -> bool {
-        let kept = lock(&self.kept).clone();
-        let bytes = contain(|| match kept {
-            Kept { has_own_song: false, damaged: Some(bytes) } => Some(bytes),
-            Kept { damaged, .. } => self.to_bytes(damaged, framing),
+        let status = lock(&self.status).clone();
+        let bytes = contain(|| match status {
+            RestoreStatus { has_own_song: false, damaged: Some(bytes) } => Some(bytes),
+            RestoreStatus { damaged, .. } => self.to_bytes(damaged, framing),
         });
         bytes.flatten().is_some_and(|bytes| stream.write_all(&bytes).is_ok())
     }
@@ -79,10 +79,10 @@ impl Shared {
     pub fn restore(&self, stream: impl Read, framing: Framing) -> bool {
         let outcome = read(stream).and_then(|bytes| {
             let outcome =
-                contain(|| parse(&bytes, framing).map(|stored| self.take(stored, &bytes)));
+                contain(|| parse(&bytes, framing).map(|stored| self.apply(stored, &bytes)));
             let outcome = outcome.unwrap_or(Err("a fault in Rowlock stopped the restore".into()));
             outcome.map_err(|cause| {
-                lock(&self.kept).damaged = Some(bytes);
+                lock(&self.status).damaged = Some(bytes);
                 format!("{cause}; the project keeps it until you open a song")
             })
         });
@@ -92,8 +92,8 @@ impl Shared {
     }
 
     /// A song that the user has chosen wins over a damaged state.
-    pub(crate) fn note_chosen_song(&self) {
-        *lock(&self.kept) = Kept { has_own_song: true, damaged: None };
+    pub(crate) fn mark_song_chosen(&self) {
+        *lock(&self.status) = RestoreStatus { has_own_song: true, damaged: None };
     }
 
     fn to_bytes(&self, damaged: Option<Vec<u8>>, framing: Framing) -> Option<Vec<u8>> {
@@ -114,7 +114,7 @@ impl Shared {
     }
 
     /// `bytes` is the state as it came.
-    fn take(&self, Stored { params, fields }: Stored, bytes: &[u8]) {
+    fn apply(&self, StoredState { params, fields }: StoredState, bytes: &[u8]) {
         for (id, parameter, _) in self.param_map() {
             if let Some(Ok(value)) = params.get(&id).map(ParamValue::deserialize) {
                 // SAFETY: the pointer leads into `self`.
@@ -126,37 +126,37 @@ impl Shared {
         }
         let Some(song) = fields.get(SONG) else { return };
         let is_readable = self.song.restore(song);
-        let mut kept = lock(&self.kept);
-        if !is_readable && kept.has_own_song && !self.song.keeps_unreadable() {
-            kept.damaged = Some(bytes.into());
+        let mut status = lock(&self.status);
+        if !is_readable && status.has_own_song && !self.song.keeps_unreadable() {
+            status.damaged = Some(bytes.into());
             return;
         }
         if !is_readable {
             self.song.keep_unreadable(song);
         }
         let damaged = fields.get(DAMAGED).and_then(|text| BASE64_STANDARD.decode(text).ok());
-        *kept = Kept { has_own_song: true, damaged };
+        *status = RestoreStatus { has_own_song: true, damaged };
     }
 }
 
 fn read(stream: impl Read) -> Result<Vec<u8>, String> {
-    let (mut bytes, most) = (Vec::new(), MOST_MEGABYTES << 20);
+    let (mut bytes, most) = (Vec::new(), MAX_MEGABYTES << 20);
     // What came before a failure is a state that has been cut short.
     let _ = stream.take(most as u64).read_to_end(&mut bytes);
     match bytes.len() {
         0 => Err("the saved state is empty".into()),
         length if length < most => Ok(bytes),
-        _ => Err(format!("the saved state is over the limit of {MOST_MEGABYTES} MB")),
+        _ => Err(format!("the saved state is over the limit of {MAX_MEGABYTES} MB")),
     }
 }
 
 /// JSON shows its own end, so neither a wrong length nor a host's padding matters.
-fn parse(bytes: &[u8], framing: Framing) -> Result<Stored, String> {
+fn parse(bytes: &[u8], framing: Framing) -> Result<StoredState, String> {
     let json = match framing {
         Framing::Bare => bytes,
         Framing::LengthFirst => bytes.get(8..).unwrap_or_default(),
     };
-    let stored = Stored::deserialize(&mut serde_json::Deserializer::from_slice(json));
+    let stored = StoredState::deserialize(&mut serde_json::Deserializer::from_slice(json));
     match stored {
         Err(error) if error.is_eof() => {
             Err(format!("the saved state is cut short after {} bytes", bytes.len()))
@@ -167,7 +167,7 @@ fn parse(bytes: &[u8], framing: Framing) -> Result<Stored, String> {
             error.column()
         )),
         // With no other field, it is a preset that sets only parameters.
-        Ok(Stored { fields, .. })
+        Ok(StoredState { fields, .. })
             if !fields.contains_key(SONG) && fields.keys().any(|id| id != EDITOR) =>
         {
             Err("the saved state has no song that this Rowlock can find".into())

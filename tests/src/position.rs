@@ -13,7 +13,7 @@ pub struct Position {
     pub seconds: Option<f64>,
     pub metre: Option<(u16, u16)>,
     /// In beats.
-    pub cycle: Option<(f64, f64)>,
+    pub host_loop: Option<(f64, f64)>,
 }
 
 impl Position {
@@ -25,7 +25,7 @@ impl Position {
             beats: Some(seconds * bpm / 60.0),
             seconds: Some(seconds),
             metre: Some((4, 4)),
-            cycle: None,
+            host_loop: None,
         }
     }
 
@@ -36,8 +36,8 @@ impl Position {
         flags.set(TransportFlags::HAS_BEATS_TIMELINE, self.beats.is_some());
         flags.set(TransportFlags::HAS_SECONDS_TIMELINE, self.seconds.is_some());
         flags.set(TransportFlags::HAS_TIME_SIGNATURE, self.metre.is_some());
-        flags.set(TransportFlags::IS_LOOP_ACTIVE, self.cycle.is_some());
-        let (loop_start, loop_end) = self.cycle.unwrap_or_default();
+        flags.set(TransportFlags::IS_LOOP_ACTIVE, self.host_loop.is_some());
+        let (loop_start, loop_end) = self.host_loop.unwrap_or_default();
         let (time_signature_numerator, time_signature_denominator) = self.metre.unwrap_or_default();
         TransportEvent {
             header: EventHeader::new_core(0, EventFlags::empty()),

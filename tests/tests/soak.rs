@@ -64,7 +64,7 @@ fn meddle(
         }
         1 => position.bpm = Some(20.0 + 300.0 * random.f64()),
         2 => position.playing = random.u8(..4) > 0,
-        3 => position.cycle = position.beats.map(|now| (now, now + random.f64().powi(4) * 8.0)),
+        3 => position.host_loop = position.beats.map(|now| (now, now + random.f64().powi(4) * 8.0)),
         4..10 => stream.events.push(&changes[random.usize(..changes.len())]),
         10..22 => {
             let status = [0x80, 0x90, 0x90, 0xb0, 0xe0][random.usize(..5)] | random.u8(..16);
@@ -80,7 +80,7 @@ fn meddle(
 fn advance(position: &mut Position, seconds: f64) {
     position.seconds = position.seconds.map(|now| now + seconds);
     let beats = position.beats.zip(position.bpm).map(|(now, bpm)| now + seconds * bpm / 60.0);
-    position.beats = match (beats, position.cycle) {
+    position.beats = match (beats, position.host_loop) {
         (Some(now), Some((start, end))) if now >= end && start < end => {
             Some(start + (now - end) % (end - start))
         }
@@ -125,7 +125,7 @@ fn random_use_on_two_threads_gives_no_allocation_no_growth_and_no_invalid_sample
     let seconds = std::env::var("ROWLOCK_SOAK_SECONDS").map_or(120.0, |text| text.parse().unwrap());
     let mut host = ClapHost::open(&plugin_path()).unwrap();
     host.activate(RATE).unwrap();
-    // The guard adds the other buses to main.
+    // The shim adds the other buses to main.
     host.ports.truncate(4);
     let ClapHost { stream, instance, .. } = &mut host;
     let values =

@@ -11,7 +11,7 @@ use crate::progress;
 /// One line on standard error. File names can hold control characters too.
 pub fn say(message: &str) {
     let line = format!("rowlock: {}\n", text::printable(message));
-    progress::aside(|| drop(io::stderr().write_all(line.as_bytes())));
+    progress::suspend(|| drop(io::stderr().write_all(line.as_bytes())));
 }
 
 pub fn warn(song: &Path, warning: &str) {

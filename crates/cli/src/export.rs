@@ -8,7 +8,7 @@ use rowlock_player::settings::SyncMode;
 use rowlock_player::timeline::BeatOptions;
 use rowlock_player::{Track, preset};
 
-use crate::args::{ExportArgs, PresetArgs, misuse};
+use crate::args::{ExportArgs, PresetArgs, bad_usage};
 use crate::console::warn;
 use crate::song;
 
@@ -29,16 +29,16 @@ pub fn file(args: &ExportArgs) -> Result<()> {
 /// The format that `-o` names. It exits if the other flags do not suit it.
 fn format(args: &ExportArgs) -> Format {
     let Some(format) = Format::of(&args.output) else {
-        misuse("export", "-o must end in .mid, .vgm, .vgz, .zsm or .x16p");
+        bad_usage("export", "-o must end in .mid, .vgm, .vgz, .zsm or .x16p");
     };
     if format != Format::Midi && args.has_midi_flags() {
-        misuse("export", "only a .mid can be split, looped, cut or given another tempo or beat");
+        bad_usage("export", "only a .mid can be split, looped, cut or given another tempo or beat");
     }
     if let Some((chosen, held)) = args.options().settings.chip.zip(format.chip())
         && chosen != held
     {
         let (ending, held, chosen) = (format.ending(), held.name(), chosen.name());
-        misuse("export", &format!("a .{ending} is for the {held}, not the {chosen}"));
+        bad_usage("export", &format!("a .{ending} is for the {held}, not the {chosen}"));
     }
     format
 }

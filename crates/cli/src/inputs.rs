@@ -51,7 +51,7 @@ fn songs_in(folder: &Path) -> Vec<Result<PathBuf>> {
 
 /// A damaged song counts, so that it is reported.
 fn may_be_song(path: &Path) -> bool {
-    !crate::interrupt::has_come()
+    !crate::interrupt::is_pending()
         && Container::of(path).is_none()
         && match SongFile::read(path) {
             Ok(file) => !Song::parse(&file).is_err_and(|error| error.is_no_song()),
@@ -77,7 +77,7 @@ pub fn song_name(file_name: &str) -> String {
     }
 }
 
-/// Songs from different folders can share a name, and some file systems ignore case.
+/// Songs from different folders can song_bar a name, and some file systems ignore case.
 fn unique(name: String, taken: &mut HashSet<String>) -> String {
     let mut candidate = name.clone();
     for number in 2.. {

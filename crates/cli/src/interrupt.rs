@@ -23,11 +23,11 @@ pub fn defer() {
     let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::new(AtomicBool::new(false)));
 }
 
-pub fn has_come() -> bool {
+pub fn is_pending() -> bool {
     SIGNAL.load(Ordering::Relaxed) != 0
 }
 
 /// Dies of the deferred signal, so that a shell's loop stops too.
-pub fn obey() {
+pub fn reraise() {
     let _ = low_level::emulate_default_handler(SIGNAL.load(Ordering::Relaxed) as i32);
 }

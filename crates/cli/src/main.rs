@@ -46,9 +46,9 @@ fn main() -> ExitCode {
             status = ExitCode::FAILURE;
         }
     }
-    if interrupt::has_come() {
+    if interrupt::is_pending() {
         say("cancelled; unfinished files were removed");
-        interrupt::obey();
+        interrupt::reraise();
         status = ExitCode::FAILURE;
     }
     status

@@ -11,7 +11,7 @@ const STEPS: u64 = 1000;
 static TERMINAL: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
 /// Takes the bar off the terminal while `print` runs.
-pub fn aside(print: impl FnOnce()) {
+pub fn suspend(print: impl FnOnce()) {
     TERMINAL.suspend(print);
 }
 
@@ -25,18 +25,18 @@ impl Progress {
         Self(TERMINAL.add(bar.with_finish(ProgressFinish::AndClear)))
     }
 
-    pub fn share(&self) -> Share {
-        Share { bar: self.0.clone(), steps: 0 }
+    pub fn add_song(&self) -> SongProgress {
+        SongProgress { bar: self.0.clone(), steps: 0 }
     }
 }
 
 /// One song's part of the bar. Dropping it fills that part, however the song ended.
-pub struct Share {
+pub struct SongProgress {
     bar: ProgressBar,
     steps: u64,
 }
 
-impl Share {
+impl SongProgress {
     pub fn show(&mut self, name: &str, done: u64, total: u64) {
         if done == 0 {
             self.bar.set_message(text::printable(name));
@@ -46,7 +46,7 @@ impl Share {
     }
 }
 
-impl Drop for Share {
+impl Drop for SongProgress {
     fn drop(&mut self) {
         self.bar.inc(STEPS - self.steps);
     }

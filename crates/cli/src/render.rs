@@ -13,29 +13,29 @@ use rowlock_formats::SongFile;
 use rowlock_player::bounce::{BounceError, Container, Destination, Report, bounce};
 use rowlock_player::{Track, replay};
 
-use crate::args::{RenderArgs, misuse};
+use crate::args::{RenderArgs, bad_usage};
 use crate::console::{naming, print, say, warn};
 use crate::inputs::{self, Input, song_name};
-use crate::progress::{Progress, Share};
+use crate::progress::{Progress, SongProgress};
 use crate::{interrupt, song};
 
 /// Renders the songs side by side. One that fails does not stop the others.
 pub fn files(args: &RenderArgs) -> Vec<Result<()>> {
     let many = inputs::are_many(&args.files);
     if let Some(fault) = args.output.as_deref().and_then(|output| fault_in_output(output, many)) {
-        misuse("render", fault);
+        bad_usage("render", fault);
     }
-    args.idle_flags().for_each(|warning| say(&format!("warning: {warning}")));
+    args.unused_flags().for_each(|warning| say(&format!("warning: {warning}")));
     // Each song can have hundreds of stems open.
     let _ = rlimit::increase_nofile_limit(1 << 16);
 
     let inputs = inputs::find(&args.files);
     let progress = Progress::new(inputs.len());
     let render = |input: Result<Input>| {
-        let share = progress.share();
+        let song_bar = progress.add_song();
         let Input { path, name } = input?;
         naming(&path, || {
-            if interrupt::has_come() {
+            if interrupt::is_pending() {
                 bail!(BounceError::Cancelled);
             }
             let track = load(&path, &SongFile::read(&path)?, args)?;
@@ -45,7 +45,7 @@ pub fn files(args: &RenderArgs) -> Vec<Result<()>> {
             }
             let stems =
                 args.stems.as_ref().map(|dir| if many { dir.join(&name) } else { dir.clone() });
-            write(&path, &track, args, mix.as_deref(), stems.as_deref(), share)
+            write(&path, &track, args, mix.as_deref(), stems.as_deref(), song_bar)
         })
     };
     if many {
@@ -64,7 +64,7 @@ pub fn demos() -> Vec<Result<()>> {
             let (mix, stems) = (folder.join(format!("{name}.wav")), folder.join(&name));
             let track = load(path, &file, &defaults)?;
             create_folder(folder)?;
-            write(path, &track, &defaults, Some(&mix), Some(&stems), Progress::new(1).share())?;
+            write(path, &track, &defaults, Some(&mix), Some(&stems), Progress::new(1).add_song())?;
             print(&format!("{}, with stems in {}\n", mix.display(), stems.display()))
         })
     };
@@ -120,7 +120,7 @@ fn write(
     args: &RenderArgs,
     mix: Option<&Path>,
     stems: Option<&Path>,
-    mut share: Share,
+    mut song_bar: SongProgress,
 ) -> Result<()> {
     let name = song.file_name().unwrap_or_default().to_string_lossy();
     let mut stdout = io::stdout();
@@ -129,8 +129,8 @@ fn write(
         _ => Destination::File(path.into()),
     });
     let report = bounce(track, &args.options(), mix, stems, |done, total| {
-        share.show(&name, done, total);
-        if interrupt::has_come() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        song_bar.show(&name, done, total);
+        if interrupt::is_pending() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     })?;
     warnings(&report).for_each(|warning| warn(song, &warning));
     Ok(())

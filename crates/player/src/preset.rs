@@ -36,7 +36,7 @@ pub fn vstpreset(state: &str) -> Vec<u8> {
 fn parameters(settings: &Settings) -> Map<String, Value> {
     let Settings { chip, audition, sync, amiga, mix, live } = settings;
     let choice = |id: &str| json!({ "string": id });
-    let whole = |value: i32| json!({ "i32": value });
+    let int = |value: i32| json!({ "i32": value });
     let switch = |on: bool| json!({ "bool": on });
     let decibels = |gain: f32| json!({ "f32": (20.0 * gain.log10()).max(SILENT_DB) });
     let engine = match chip {
@@ -83,16 +83,16 @@ fn parameters(settings: &Settings) -> Map<String, Value> {
         ("video", choice(if amiga.video == Video::Pal { "pal" } else { "ntsc" })),
         ("separation", json!({ "f32": amiga.separation })),
         ("sync", choice(mode)),
-        ("rows_per_beat", whole(sync.rows_per_beat.unwrap_or(0).into())),
-        ("start_bar", whole(i32::from(sync.bars_before) + 1)),
-        ("first_order", whole(sync.first_order.into())),
-        ("last_order", whole(sync.last_order.unwrap_or(TO_THE_END).into())),
+        ("rows_per_beat", int(sync.rows_per_beat.unwrap_or(0).into())),
+        ("start_bar", int(i32::from(sync.bars_before) + 1)),
+        ("first_order", int(sync.first_order.into())),
+        ("last_order", int(sync.last_order.unwrap_or(TO_THE_END).into())),
         ("repeat", choice(repeat)),
         ("pitch_follows_tempo", switch(sync.pitch_follows_tempo)),
         ("audition", switch(*audition)),
         ("outputs", choice(outputs)),
         ("keys", choice(keys)),
-        ("keys_instrument", whole(live.instrument.unwrap_or(0).into())),
+        ("keys_instrument", int(live.instrument.unwrap_or(0).into())),
         ("send_notes", switch(live.sends_notes)),
     ];
     let strips = (1..).zip(&mix.strips).flat_map(|(number, strip): (u8, _)| {
@@ -100,7 +100,7 @@ fn parameters(settings: &Settings) -> Map<String, Value> {
             ("mute", switch(strip.mute)),
             ("solo", switch(strip.solo)),
             ("level", decibels(strip.level)),
-            ("bus", whole(strip.bus.map_or(-1, i32::from))),
+            ("bus", int(strip.bus.map_or(-1, i32::from))),
         ]
         .map(|(id, value)| (format!("{id}_{number}"), value))
     });

@@ -25,6 +25,6 @@ pub(super) fn start(session: &Session) {
     let Some(file) = LAUNCH.get() else { return };
     session.shared().monitor.ignore_host();
     if let Some(file) = file {
-        session.open(super::library::Request::File(file.clone()));
+        session.open(super::loader::Request::File(file.clone()));
     }
 }

@@ -18,9 +18,9 @@ pub struct Entry {
 pub fn list(folder: &Path) -> Result<Vec<Entry>, String> {
     let entry = |entry: io::Result<std::fs::DirEntry>| {
         let path = entry.ok()?.path();
-        let (name, facts) = (name(&path), path.metadata().ok()?);
-        let is_listed = !name.starts_with('.') && (facts.is_file() || facts.is_dir());
-        is_listed.then(|| Entry { path, name, bytes: facts.is_file().then_some(facts.len()) })
+        let (name, metadata) = (name(&path), path.metadata().ok()?);
+        let is_listed = !name.starts_with('.') && (metadata.is_file() || metadata.is_dir());
+        is_listed.then(|| Entry { path, name, bytes: metadata.is_file().then_some(metadata.len()) })
     };
     let entries = folder.read_dir().map_err(|cause| format!("{}: {cause}", folder.display()))?;
     let mut entries: Vec<Entry> = entries.filter_map(entry).collect();

@@ -11,7 +11,7 @@ use nice_plug_egui::RepaintNotifier;
 use rowlock_player::bounce::{self, BounceError, Depth, Destination, Options, Report};
 use rowlock_player::export::{Format, export};
 
-use super::widgets::clock;
+use super::widgets::time_text;
 use crate::contain;
 use crate::song_slot::LoadedSong;
 
@@ -70,7 +70,7 @@ impl ExportJob {
 
 fn summary(report: &Report, depth: Depth) -> String {
     let peak = 20.0 * report.peak.log10();
-    match clock(report.seconds) {
+    match time_text(report.seconds) {
         length if peak > 0.0 && depth != Depth::Float32 => {
             format!("Exported {length}, clipped by {peak:.1} dB.")
         }

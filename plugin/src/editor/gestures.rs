@@ -38,12 +38,12 @@ impl Relay {
 
     /// Lets the window call the main thread too.
     pub fn caller(self: &Arc<Self>) -> Box<dyn HostMainThreadCaller> {
-        Box::new(Caller(self.clone()))
+        Box::new(RelayCaller(self.clone()))
     }
 
     pub fn deliver(&self) {
         while let Some((param, step)) = self.waiting.pop() {
-            self.tell(param, step);
+            self.send(param, step);
         }
     }
 
@@ -51,12 +51,12 @@ impl Relay {
     /// is still waiting is dropped, since the framework can set nothing while it closes a window.
     pub fn close(&self) {
         let open = lock(&self.open).clone();
-        open.into_iter().for_each(|param| self.tell(param, Step::End));
+        open.into_iter().for_each(|param| self.send(param, Step::End));
     }
 
-    fn take(&self, param: ParamPtr, step: Step) {
+    fn submit(&self, param: ParamPtr, step: Step) {
         if self.caller.is_none() || thread::current().id() == self.main_thread {
-            self.tell(param, step);
+            self.send(param, step);
         } else {
             self.waiting.push((param, step));
             self.call_main_thread();
@@ -67,7 +67,7 @@ impl Relay {
         self.caller.iter().for_each(|caller| lock(caller).call_main_thread());
     }
 
-    fn tell(&self, param: ParamPtr, step: Step) {
+    fn send(&self, param: ParamPtr, step: Step) {
         match step {
             Step::Begin => lock(&self.open).push(param),
             Step::Set(_) => {}
@@ -84,9 +84,9 @@ impl Relay {
     }
 }
 
-struct Caller(Arc<Relay>);
+struct RelayCaller(Arc<Relay>);
 
-impl HostMainThreadCaller for Caller {
+impl HostMainThreadCaller for RelayCaller {
     fn call_main_thread(&mut self) {
         self.0.call_main_thread();
     }
@@ -94,15 +94,15 @@ impl HostMainThreadCaller for Caller {
 
 impl GuiContextInner for Relay {
     unsafe fn raw_begin_set_parameter(&self, param: ParamPtr) {
-        self.take(param, Step::Begin);
+        self.submit(param, Step::Begin);
     }
 
     unsafe fn raw_set_parameter_normalized(&self, param: ParamPtr, normalized: f32) {
-        self.take(param, Step::Set(normalized));
+        self.submit(param, Step::Set(normalized));
     }
 
     unsafe fn raw_end_set_parameter(&self, param: ParamPtr) {
-        self.take(param, Step::End);
+        self.submit(param, Step::End);
     }
 
     fn plugin_api(&self) -> PluginApi {

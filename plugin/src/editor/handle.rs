@@ -9,21 +9,21 @@ use nice_plug_egui::{EguiEditorHandle, baseview};
 use super::gestures::Relay;
 use crate::contain;
 
-type Outcome = Result<(), baseview::Error>;
+type WindowResult = Result<(), baseview::Error>;
 
 /// The host's window, if it is one of X11's. A CLAP host names it only after ours has opened.
 #[derive(Clone, Default)]
 pub struct Parent(pub Arc<OnceLock<u32>>);
 
 impl Parent {
-    pub fn note(&self, handle: &ParentWindowHandle) {
+    pub fn record(&self, handle: &ParentWindowHandle) {
         if let ParentWindowHandle::XlibWindow(window) = *handle {
             self.0.get_or_init(|| window as _);
         }
     }
 }
 
-pub struct Handle(EguiEditorHandle);
+pub struct WindowHandle(EguiEditorHandle);
 
 pub struct Window {
     /// `None` only while it closes.
@@ -36,13 +36,13 @@ pub(super) fn wrap(
     spawned: SpawnedEditor<EguiEditorHandle>,
     relay: Arc<Relay>,
     parent: Parent,
-) -> SpawnedEditor<Handle> {
+) -> SpawnedEditor<WindowHandle> {
     let window = Window { native: Some(spawned.window), relay, parent };
-    SpawnedEditor { handle: Handle(spawned.handle), window }
+    SpawnedEditor { handle: WindowHandle(spawned.handle), window }
 }
 
 impl Window {
-    fn with(&self, act: impl FnOnce(&baseview::Window) -> Outcome) -> Outcome {
+    fn with(&self, act: impl FnOnce(&baseview::Window) -> WindowResult) -> WindowResult {
         self.native.as_ref().map_or(Ok(()), act)
     }
 }
@@ -55,7 +55,7 @@ impl Drop for Window {
     }
 }
 
-impl EditorHandle for Handle {
+impl EditorHandle for WindowHandle {
     type Window = Window;
     type Error = baseview::Error;
 
@@ -66,28 +66,28 @@ impl EditorHandle for Handle {
         });
     }
 
-    fn run_until_closed(mut window: Window) -> Outcome {
+    fn run_until_closed(mut window: Window) -> WindowResult {
         window.native.take().map_or(Ok(()), EguiEditorHandle::run_until_closed)
     }
 
-    fn set_parent(&self, parent: ParentWindowHandle, window: &Window) -> Outcome {
-        window.parent.note(&parent);
+    fn set_parent(&self, parent: ParentWindowHandle, window: &Window) -> WindowResult {
+        window.parent.record(&parent);
         window.with(|native| self.0.set_parent(parent, native))
     }
 
-    fn show(&self, window: &Window) -> Outcome {
+    fn show(&self, window: &Window) -> WindowResult {
         window.with(|native| self.0.show(native))
     }
 
-    fn hide(&self, window: &Window) -> Outcome {
+    fn hide(&self, window: &Window) -> WindowResult {
         window.with(|native| self.0.hide(native))
     }
 
-    fn set_size(&self, size: NativeSize<u32>, window: &Window) -> Outcome {
+    fn set_size(&self, size: NativeSize<u32>, window: &Window) -> WindowResult {
         window.with(|native| self.0.set_size(size, native))
     }
 
-    fn set_fallback_scale_factor(&self, scale: f64, window: &Window) -> Outcome {
+    fn set_fallback_scale_factor(&self, scale: f64, window: &Window) -> WindowResult {
         window.with(|native| self.0.set_fallback_scale_factor(scale, native))
     }
 

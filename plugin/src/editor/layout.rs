@@ -12,19 +12,19 @@ pub fn cut_top(rect: &mut Rect, height: f32) -> Rect {
 
 /// A line of widgets from the left of `rect`.
 pub fn row(ui: &mut Ui, name: &str, rect: Rect) -> Ui {
-    strip(ui, name, rect, Layout::left_to_right(Align::Center))
+    child_row(ui, name, rect, Layout::left_to_right(Align::Center))
 }
 
 /// A line of widgets from the right of `rect`.
 pub fn row_from_right(ui: &mut Ui, name: &str, rect: Rect) -> Ui {
-    strip(ui, name, rect, Layout::right_to_left(Align::Center))
+    child_row(ui, name, rect, Layout::right_to_left(Align::Center))
 }
 
-fn strip(ui: &mut Ui, name: &str, rect: Rect, layout: Layout) -> Ui {
+fn child_row(ui: &mut Ui, name: &str, rect: Rect, layout: Layout) -> Ui {
     let inside = rect.shrink2(vec2(10.0, 0.0));
-    let mut strip = ui.new_child(UiBuilder::new().id_salt(name).max_rect(inside).layout(layout));
-    strip.shrink_clip_rect(rect);
-    strip
+    let mut child = ui.new_child(UiBuilder::new().id_salt(name).max_rect(inside).layout(layout));
+    child.shrink_clip_rect(rect);
+    child
 }
 
 /// A heading in a grid.

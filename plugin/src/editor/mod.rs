@@ -1,21 +1,21 @@
 //! The editor. A [`Session`] lasts as long as its plugin instance, and a [`View`] as long as one
 //! window.
 
+mod channels;
 #[cfg(feature = "standalone")]
 pub mod desktop;
 mod dialogs;
 mod disk;
 mod export_job;
+mod frame_context;
 mod gestures;
 mod handle;
 mod layout;
-mod library;
+mod loader;
 mod panels;
-mod scene;
 mod session;
-mod survey;
+mod song_overview;
 mod theme;
-mod tracks;
 mod view;
 mod widgets;
 mod window;

@@ -6,12 +6,12 @@ use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 
 use super::export_job::ExportJob;
-use super::library::{Library, Request};
+use super::loader::{Request, SongLoader};
 use crate::state::Shared;
 use crate::{contain, lock};
 
 pub struct Session {
-    pub(super) library: Arc<Library>,
+    pub(super) loader: Arc<SongLoader>,
     pub(super) export: Mutex<Option<Arc<ExportJob>>>,
     workers: Mutex<Vec<JoinHandle<()>>>,
     watcher: Mutex<Option<JoinHandle<()>>>,
@@ -34,7 +34,7 @@ impl<T> Task<T> {
 impl Session {
     pub fn new(shared: Arc<Shared>) -> Arc<Self> {
         Arc::new(Self {
-            library: Arc::new(Library::new(shared)),
+            loader: Arc::new(SongLoader::new(shared)),
             export: Mutex::default(),
             workers: Mutex::default(),
             watcher: Mutex::default(),
@@ -48,7 +48,7 @@ impl Session {
     }
 
     pub(super) fn shared(&self) -> &Shared {
-        &self.library.shared
+        &self.loader.shared
     }
 
     pub(super) fn spawn<T: Send + 'static>(
@@ -70,16 +70,16 @@ impl Session {
 
     /// Loads a song. Of several requests, the last one wins.
     pub(super) fn open(&self, request: Request) {
-        let (library, ticket) = (self.library.clone(), self.library.take_ticket());
-        self.spawn(move || library.serve(ticket, request));
+        let (loader, ticket) = (self.loader.clone(), self.loader.take_ticket());
+        self.spawn(move || loader.serve(ticket, request));
     }
 
     /// Starts to watch the song's file, unless that is being done. It stops when reloading is off.
     pub(super) fn watch(&self) {
         let mut watcher = lock(&self.watcher);
         if watcher.as_ref().is_none_or(JoinHandle::is_finished) {
-            let library = self.library.clone();
-            *watcher = start(move || library.watch());
+            let loader = self.loader.clone();
+            *watcher = start(move || loader.watch());
         }
     }
 }
@@ -91,7 +91,7 @@ fn start(work: impl FnOnce() + Send + 'static) -> Option<JoinHandle<()>> {
 impl Drop for Session {
     /// The host may unload the library next, so no thread can be left running in it.
     fn drop(&mut self) {
-        self.library.closing.store(true, Relaxed);
+        self.loader.closing.store(true, Relaxed);
         lock(&self.export).iter().for_each(|job| job.cancel());
         if let Some(watcher) = lock(&self.watcher).take() {
             watcher.thread().unpark();

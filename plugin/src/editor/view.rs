@@ -6,27 +6,29 @@ use std::sync::atomic::Ordering::Relaxed;
 use egui::{Context, Rect, Sense, Ui, Vec2, vec2};
 use nice_plug::prelude::ParamSetter;
 
+use super::channels::Channels;
 use super::dialogs::{Dialog, Dialogs};
+use super::frame_context::{Cursor, FrameContext};
 use super::layout::{cut_top, row};
-use super::panels::{instruments, notices::Notices, overview::Overview, settings, status, top_bar};
-use super::scene::{Cursor, Scene};
+use super::panels::{
+    instruments, notices::Notices, overview::OverviewPanel, settings, status, top_bar,
+};
 use super::session::Task;
-use super::survey::Survey;
-use super::tracks::Tracks;
+use super::song_overview::SongOverview;
 use super::widgets::{self, param};
 use super::{Session, theme};
-use crate::preferences::SMALLEST;
+use crate::preferences::MIN_SIZE;
 use crate::song_slot::LoadedSong;
 
 /// All that one window shows.
 pub struct View {
     session: Arc<Session>,
-    survey: Option<Survey>,
+    overview: Option<SongOverview>,
     /// The newest song, and its survey while that is being made.
-    latest: Option<(LoadedSong, Option<Task<Survey>>)>,
+    latest: Option<(LoadedSong, Option<Task<SongOverview>>)>,
     cursor: Cursor,
-    overview: Overview,
-    tracks: Tracks,
+    overview_panel: OverviewPanel,
+    channels: Channels,
     notices: Notices,
     dialogs: Dialogs,
     /// The size in points that the corner has been dragged to.
@@ -36,14 +38,14 @@ pub struct View {
 impl View {
     pub fn new(session: Arc<Session>) -> Self {
         session.shared().monitor.editor_opened();
-        let (cursor, overview, tracks, notices, dialogs) = Default::default();
+        let (cursor, overview_panel, channels, notices, dialogs) = Default::default();
         Self {
             session,
-            survey: None,
+            overview: None,
             latest: None,
             cursor,
-            overview,
-            tracks,
+            overview_panel,
+            channels,
             notices,
             dialogs,
             dragged_size: None,
@@ -56,14 +58,14 @@ impl View {
     }
 
     pub fn show(&mut self, ui: &mut Ui, host: &ParamSetter) {
-        self.keep_up(host);
-        let saved = self.session.shared().editor.lock().clone();
-        if saved.reload {
+        self.poll_workers(host);
+        let prefs = self.session.shared().editor.lock().clone();
+        if prefs.reload {
             self.session.watch();
         }
         let window = ui.max_rect();
         ui.painter().rect_filled(window, 0.0, theme::PANEL);
-        let Some(survey) = &self.survey else {
+        let Some(overview) = &self.overview else {
             let is_empty = self.latest.as_ref().is_none_or(|latest| latest.1.is_none());
             let middle = Rect::from_center_size(window.center(), vec2(110.0, 24.0));
             if is_empty
@@ -74,47 +76,47 @@ impl View {
             }
             return self.dialogs.show_browser(ui, &self.session);
         };
-        let scene = Scene::new(&self.session, host, survey, &saved);
-        self.cursor.follow(&scene);
+        let frame = FrameContext::new(&self.session, host, overview, &prefs);
+        self.cursor.follow(&frame);
 
         let mut rest = window;
         let (roomy, tiny) = (window.height() >= 520.0, window.height() < 320.0);
-        let has_instruments =
-            saved.instruments.unwrap_or(window.width() >= 900.0) && !survey.instruments.is_empty();
+        let has_instruments = prefs.instruments.unwrap_or(window.width() >= 900.0)
+            && !overview.instruments.is_empty();
         let bar = cut_top(&mut rest, if roomy { 50.0 } else { 38.0 });
-        if let Some(dialog) = top_bar::show(ui, bar, &scene, &mut self.cursor) {
+        if let Some(dialog) = top_bar::show(ui, bar, &frame, &mut self.cursor) {
             self.dialogs.open(dialog, &self.session);
         }
         if roomy {
-            settings::strip(
-                &mut row(ui, "strip", cut_top(&mut rest, 32.0).translate(vec2(0.0, -3.0))),
-                &scene,
+            settings::toolbar(
+                &mut row(ui, "toolbar", cut_top(&mut rest, 32.0).translate(vec2(0.0, -3.0))),
+                &frame,
             );
         }
-        self.notices.show(ui, &mut rest, &scene);
+        self.notices.show(ui, &mut rest, &frame);
         let bar;
         (rest, bar) = rest.split_top_bottom_at_y(rest.bottom() - 26.0);
-        status::show(ui, bar, &scene, &mut self.cursor, has_instruments);
+        status::show(ui, bar, &frame, &mut self.cursor, has_instruments);
         if !tiny {
             let height =
                 if roomy { (window.height() * 0.1).clamp(56.0, 96.0).round() } else { 48.0 };
-            self.overview.show(ui, cut_top(&mut rest, height), &scene, &mut self.cursor);
+            self.overview_panel.show(ui, cut_top(&mut rest, height), &frame, &mut self.cursor);
         }
         if has_instruments {
-            let (width, panel) = (instruments::width(&scene, window.width()), rest);
+            let (width, panel) = (instruments::width(&frame, window.width()), rest);
             rest.max.x -= width;
-            instruments::show(ui, panel.with_min_x(rest.right()), &scene);
+            instruments::show(ui, panel.with_min_x(rest.right()), &frame);
         }
-        self.tracks.show(ui, rest, &scene, &mut self.cursor);
+        self.channels.show(ui, rest, &frame, &mut self.cursor);
         self.dragged_size = resize_corner(ui, window);
-        self.dialogs.show(ui, &scene);
+        self.dialogs.show(ui, &frame);
     }
 
     /// Takes in what other threads have done. The old song stays up until the new one is surveyed.
-    fn keep_up(&mut self, host: &ParamSetter) {
+    fn poll_workers(&mut self, host: &ParamSetter) {
         let shared = self.session.shared();
         shared.song.collect_garbage();
-        if self.session.library.changed.swap(false, Relaxed) {
+        if self.session.loader.changed.swap(false, Relaxed) {
             let flag = &shared.controls.song_changed;
             param::set(host, flag, !flag.value());
             if shared.monitor.ignores_host() {
@@ -125,18 +127,19 @@ impl View {
             self.latest.as_ref().is_some_and(|latest| Arc::ptr_eq(&latest.0.track, &song.track))
         };
         if let Some(song) = shared.song.song().filter(|song| !is_known(song)) {
-            self.latest = Some((song.clone(), Some(self.session.spawn(|| Survey::of(song)))));
+            self.latest =
+                Some((song.clone(), Some(self.session.spawn(|| SongOverview::new(song)))));
         }
         if let Some((_, task)) = &mut self.latest
             && let Some(answer) = task.as_ref().and_then(Task::poll)
         {
-            let old = std::mem::replace(&mut self.survey, answer.ok());
+            let old = std::mem::replace(&mut self.overview, answer.ok());
             *task = None;
-            self.overview = Overview::default();
+            self.overview_panel = OverviewPanel::default();
             // A correction to a song must not lose the place that it was made at.
-            if old.zip(self.survey.as_ref()).is_none_or(|(old, new)| !old.has_rows_of(new)) {
+            if old.zip(self.overview.as_ref()).is_none_or(|(old, new)| !old.has_rows_of(new)) {
                 (self.cursor.seconds, self.cursor.browsing) = (0.0, false);
-                (self.tracks, self.notices) = Default::default();
+                (self.channels, self.notices) = Default::default();
             }
         }
     }
@@ -162,5 +165,5 @@ fn resize_corner(ui: &Ui, window: Rect) -> Option<Vec2> {
     let pointer = response.interact_pointer_pos()?;
     // A host can drop a request, so it is repeated for as long as the corner is held.
     ui.ctx().request_repaint();
-    Some((pointer - window.min + corner.size() / 2.0).round().max(SMALLEST.into()))
+    Some((pointer - window.min + corner.size() / 2.0).round().max(MIN_SIZE.into()))
 }

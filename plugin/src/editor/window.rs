@@ -19,10 +19,10 @@ use nice_plug_egui::{
 };
 
 use super::gestures::Relay;
-use super::handle::{self, Handle, Parent};
+use super::handle::{self, Parent, WindowHandle};
 use super::{Session, View};
 use crate::contain;
-use crate::preferences::SMALLEST;
+use crate::preferences::MIN_SIZE;
 
 const OPENING_SECONDS: f64 = 1.0;
 
@@ -37,15 +37,15 @@ impl Editor {
         Self { session, scale: Arc::new(AtomicF64::new(1.0)) }
     }
 
-    fn saved(&self) -> (LogicalSize<f32>, f32) {
-        let saved = self.session.shared().editor.lock();
-        let [width, height] = [0, 1].map(|axis| saved.size[axis].max(SMALLEST[axis]));
-        (LogicalSize::new(width, height), saved.zoom)
+    fn prefs(&self) -> (LogicalSize<f32>, f32) {
+        let prefs = self.session.shared().editor.lock();
+        let [width, height] = [0, 1].map(|axis| prefs.size[axis].max(MIN_SIZE[axis]));
+        (LogicalSize::new(width, height), prefs.zoom)
     }
 }
 
 impl nice_plug::editor::Editor for Editor {
-    type Handle = Handle;
+    type Handle = WindowHandle;
 
     fn spawn(
         &self,
@@ -55,27 +55,27 @@ impl nice_plug::editor::Editor for Editor {
         context: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
-        let (size, zoom) = self.saved();
-        let asked = Asked::default();
+        let (size, zoom) = self.prefs();
+        let requested = RequestedSize::default();
         let (callbacks, caller) =
             host.map(|host| (host.callbacks, host.main_thread_caller)).unzip();
         let relay = Relay::new(context.clone(), caller);
         let host = callbacks.map(|host| HostMethods {
-            callbacks: Box::new(Resizer { host, asked: asked.clone() }),
+            callbacks: Box::new(Resizer { host, requested: requested.clone() }),
             main_thread_caller: relay.caller(),
         });
-        let noted = Parent::default();
-        parent.iter().for_each(|parent| noted.note(parent));
+        let parent_id = Parent::default();
+        parent.iter().for_each(|parent| parent_id.record(parent));
         let app = App {
             #[cfg(target_os = "linux")]
-            x11: super::x11::Mender::new(noted.clone()),
-            asked,
+            x11: super::x11::Workarounds::new(parent_id.clone()),
+            requested,
             view: View::new(self.session.clone()),
             session: self.session.clone(),
             relay: relay.clone(),
             scale: self.scale.clone(),
             opening_size: Vec2::new(size.width, size.height),
-            insists_until: None,
+            force_size_until: None,
             zoom,
             failed: false,
         };
@@ -86,33 +86,37 @@ impl nice_plug::editor::Editor for Editor {
             create_egui_editor(EguiEditorState::from_size(size, zoom), repaint, settings, app)
                 .map(|editor| editor.spawn(parent, wait_for_parent, fallback_scale, context, host))
         });
-        Ok(handle::wrap(spawned.flatten().ok_or("the editor could not be built")??, relay, noted))
+        Ok(handle::wrap(
+            spawned.flatten().ok_or("the editor could not be built")??,
+            relay,
+            parent_id,
+        ))
     }
 
     fn size(&self) -> NativeSize<u32> {
-        let (size, zoom) = self.saved();
+        let (size, zoom) = self.prefs();
         let zoomed = LogicalSize::new(size.width * zoom, size.height * zoom);
         NativeSize::from_size(zoomed.into(), self.scale.load(Relaxed))
     }
 
     fn resize_hint(&self) -> ResizeHint {
-        ResizeHint::resizable().with_min_logical_size(LogicalSize::new(SMALLEST[0], SMALLEST[1]))
+        ResizeHint::resizable().with_min_logical_size(LogicalSize::new(MIN_SIZE[0], MIN_SIZE[1]))
     }
 }
 
 /// The size that the editor has asked for, with its zoom, until the host is told.
-type Asked = Arc<AtomicCell<Option<Vec2>>>;
+type RequestedSize = Arc<AtomicCell<Option<Vec2>>>;
 
 /// On X11 the window resizes itself and then tells the host. Some hosts put the old size back in
 /// between, which would be reported in turn, on and on. So the host hears only what was asked for.
 struct Resizer {
     host: Box<dyn HostCallbacks>,
-    asked: Asked,
+    requested: RequestedSize,
 }
 
 impl HostCallbacks for Resizer {
     fn request_resize(&mut self, size: Size, scale: f64) -> Result<(), Box<dyn Error>> {
-        match self.asked.take() {
+        match self.requested.take() {
             _ if !cfg!(target_os = "linux") => self.host.request_resize(size, scale),
             Some(size) => self.host.request_resize(LogicalSize::new(size.x, size.y).into(), scale),
             None => Ok(()),
@@ -126,15 +130,15 @@ impl HostCallbacks for Resizer {
 
 struct App {
     #[cfg(target_os = "linux")]
-    x11: super::x11::Mender,
+    x11: super::x11::Workarounds,
     view: View,
     session: Arc<Session>,
     relay: Arc<Relay>,
     scale: Arc<AtomicF64>,
-    asked: Asked,
+    requested: RequestedSize,
     opening_size: Vec2,
     /// In egui's time.
-    insists_until: Option<f64>,
+    force_size_until: Option<f64>,
     zoom: f32,
     failed: bool,
 }
@@ -145,7 +149,7 @@ impl App {
             if (size - ui.ctx().content_rect().size()).length() >= 1.0
                 || self.zoom != ui.ctx().zoom_factor()
             {
-                self.asked.store(Some(size * ui.ctx().zoom_factor()));
+                self.requested.store(Some(size * ui.ctx().zoom_factor()));
                 ui.send_viewport_cmd(egui::ViewportCommand::InnerSize(size));
             }
         };
@@ -156,10 +160,10 @@ impl App {
         // and may put that size back more than once while the window opens.
         let scale = f64::from(ui.ctx().native_pixels_per_point().unwrap_or(1.0));
         if self.scale.swap(scale, Relaxed) != scale && ui.ctx().cumulative_pass_nr() == 0 {
-            self.insists_until = Some(ui.input(|input| input.time) + OPENING_SECONDS);
+            self.force_size_until = Some(ui.input(|input| input.time) + OPENING_SECONDS);
         }
-        self.insists_until.take_if(|until| *until < ui.input(|input| input.time));
-        if self.insists_until.is_some() {
+        self.force_size_until.take_if(|until| *until < ui.input(|input| input.time));
+        if self.force_size_until.is_some() {
             resize(self.opening_size);
             ui.ctx().request_repaint_after_secs(0.1);
         }
@@ -167,10 +171,10 @@ impl App {
         // The adapter would grow the window with the zoom, and push the menu off the screen.
         let zoom = ui.ctx().zoom_factor();
         if zoom != self.zoom {
-            let mut saved = self.session.shared().editor.lock();
-            let size = (Vec2::from(saved.size) * self.zoom / zoom).max(SMALLEST.into());
+            let mut prefs = self.session.shared().editor.lock();
+            let size = (Vec2::from(prefs.size) * self.zoom / zoom).max(MIN_SIZE.into());
             resize(size);
-            (saved.size, saved.zoom, self.zoom) = (size.into(), zoom, zoom);
+            (prefs.size, prefs.zoom, self.zoom) = (size.into(), zoom, zoom);
         }
     }
 }

@@ -14,15 +14,15 @@ use rowlock_player::{Chunk, Transport};
 pub(crate) use taps::Taps;
 
 /// A number or nothing.
-struct Reading(AtomicF64);
+struct AtomicOption(AtomicF64);
 
-impl Default for Reading {
+impl Default for AtomicOption {
     fn default() -> Self {
         Self(AtomicF64::new(f64::NAN))
     }
 }
 
-impl Reading {
+impl AtomicOption {
     fn get(&self) -> Option<f64> {
         Some(self.0.load(Relaxed)).filter(|value| value.is_finite())
     }
@@ -40,13 +40,13 @@ impl Reading {
 
 #[derive(Default)]
 pub struct Monitor {
-    playhead: Reading,
-    host_bpm: Reading,
-    beats_per_bar: Reading,
-    host_loop: [Reading; 2],
+    playhead: AtomicOption,
+    host_bpm: AtomicOption,
+    beats_per_bar: AtomicOption,
+    host_loop: [AtomicOption; 2],
     host_playing: AtomicBool,
     ignores_host: AtomicBool,
-    audition_request: Reading,
+    audition_request: AtomicOption,
     faulted: AtomicBool,
     open_editors: AtomicUsize,
     /// Made when an editor first opens.
@@ -70,7 +70,7 @@ impl Monitor {
     }
 
     /// Feeds the scopes and meters, if an editor is open.
-    pub(crate) fn listen(&self, chunk: &Chunk, rate: f32) {
+    pub(crate) fn feed_taps(&self, chunk: &Chunk, rate: f32) {
         if let Some(taps) = self.taps.get().filter(|_| self.is_watched()) {
             taps.write(chunk.channels, chunk.frames, rate);
         }

@@ -145,7 +145,7 @@ impl GuiContextInner for Gestures {
     }
 
     fn set_state(&self, _: PluginState) {
-        unreachable!("the framework would load the song on the audio thread")
+        unreachable!("nice-plug would load the song on the audio thread")
     }
 
     fn request_restart(&self) {

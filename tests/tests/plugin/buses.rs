@@ -1,4 +1,4 @@
-//! Routing, and the guard that keeps a song whole when buses are missing.
+//! Routing, and the shim that keeps a song whole when buses are missing.
 
 use rowlock_hosts::{Port, Position, Stereo};
 use rowlock_player::settings::Outputs;

@@ -53,7 +53,7 @@ fn any_transport_gives_valid_sound_and_the_song_plays_on_afterwards() {
                 let position = Position {
                     beats: Some(beats),
                     metre: Some(metre),
-                    cycle: Some((from, to)),
+                    host_loop: Some((from, to)),
                     ..Position::steady(bpm, seconds)
                 };
                 host.process(&position, 300);

@@ -188,7 +188,7 @@ fn no_note_is_stuck_after_a_stop_a_seek_a_loop_a_song_change_or_switching_off() 
     run(&mut host, 50_000, |done| {
         let looped = (1e6 + done % 22_583.0) / RATE;
         let beats = looped * BPM / 60.0;
-        Position { cycle: Some((beats - 0.5, beats + 0.01)), ..Position::steady(BPM, looped) }
+        Position { host_loop: Some((beats - 0.5, beats + 0.01)), ..Position::steady(BPM, looped) }
     });
     host.instance.restore(&state_of(&tick_clicks(), &sending())).unwrap();
     play(&mut host, 0, 5000);

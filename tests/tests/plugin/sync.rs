@@ -43,13 +43,13 @@ fn tick_frames(beats: &[f64]) -> impl Iterator<Item = f64> {
     })
 }
 
-/// A false seek would restart the sine somewhere else in its cycle.
+/// A false seek would restart the sine somewhere else in its period.
 #[track_caller]
 fn assert_sine_is_unbroken(host: &ClapHost) {
-    let cycle = 32.0 * 428.0 / 3_546_895.0 * RATE;
+    let period = 32.0 * 428.0 / 3_546_895.0 * RATE;
     let crossings = rises(&host.recording[0][1], 0.02);
-    assert_times(&crossings, multiples(cycle, crossings.len()).map(|at| at + crossings[0]), 0.2);
-    assert!(crossings.len() as f64 > left(host).len() as f64 / cycle - 2.0);
+    assert_times(&crossings, multiples(period, crossings.len()).map(|at| at + crossings[0]), 0.2);
+    assert!(crossings.len() as f64 > left(host).len() as f64 / period - 2.0);
 }
 
 #[test]
@@ -102,8 +102,8 @@ fn a_looped_bar_fires_its_first_row_every_time_and_the_row_after_it_never() {
             let into_bar = (done as f64) % bar;
             let to_wrap = if splits { (bar - into_bar).ceil() as usize } else { usize::MAX };
             let frames = (512 - done % 512).min(to_wrap).min(total - done);
-            let cycle = reports_range.then_some((4.0, 8.0));
-            let position = Position { cycle, ..Position::steady(bpm, (bar + into_bar) / RATE) };
+            let host_loop = reports_range.then_some((4.0, 8.0));
+            let position = Position { host_loop, ..Position::steady(bpm, (bar + into_bar) / RATE) };
             host.process(Some(&position), frames).unwrap();
             done += frames;
         }
@@ -171,8 +171,11 @@ fn after_a_closing_slowdown_the_second_pass_equals_the_first() {
         let mut host = stereo_host(&song, &settings, RATE);
         let pass = 16 * 24_000;
         for _ in 0..2 {
-            let cycle = Some((0.0, 16.0));
-            run(&mut host, pass, |done| Position { cycle, ..Position::steady(120.0, done / RATE) });
+            let host_loop = Some((0.0, 16.0));
+            run(&mut host, pass, |done| Position {
+                host_loop,
+                ..Position::steady(120.0, done / RATE)
+            });
         }
         // The first pass fades out under the start of the second.
         assert!(difference_db(&left(&host)[pass + 480..], &left(&host)[480..pass]) < -100.0);
@@ -213,7 +216,7 @@ fn missing_transport_fields_are_made_up_from_the_others() {
         |whole| Position { seconds: None, metre: Some((0, 0)), ..whole },
         |whole| Position { beats: None, seconds: None, ..whole },
         |whole| Position { bpm: None, metre: None, ..whole },
-        |whole| Position { bpm: Some(f64::NAN), cycle: Some((2.0, 2.0)), ..whole },
+        |whole| Position { bpm: Some(f64::NAN), host_loop: Some((2.0, 2.0)), ..whole },
         |_| Position { playing: true, ..Position::default() },
     ];
     for gap in gaps {
@@ -232,7 +235,7 @@ fn nan_in_every_vst3_field_plays_on_at_the_songs_own_tempo() {
     for block in 0..100 {
         // The position in samples is a whole number.
         let position = Position::steady(nan, f64::from(512 * block) / RATE);
-        host.process(&Position { cycle: Some((nan, nan)), ..position }, 512);
+        host.process(&Position { host_loop: Some((nan, nan)), ..position }, 512);
     }
     assert_times(&clicks(&host.recording[0][0]), multiples(23_040.0, 3), 0.1);
 }

@@ -113,7 +113,7 @@ impl Vst3Host {
 
         // SAFETY: both are plain C structs, for which zero means nothing given.
         let (mut context, mut block): (ProcessContext, ProcessData) = unsafe { std::mem::zeroed() };
-        let looping = if position.cycle.is_some() { kCycleActive | kCycleValid } else { 0 };
+        let looping = if position.host_loop.is_some() { kCycleActive | kCycleValid } else { 0 };
         let playing = if position.playing { kPlaying } else { 0 };
         let valid = kTempoValid | kProjectTimeMusicValid | kTimeSigValid;
         context.state = (playing | looping | valid) as _;
@@ -122,7 +122,7 @@ impl Vst3Host {
         context.tempo = position.bpm.unwrap();
         context.projectTimeMusic = position.beats.unwrap();
         context.projectTimeSamples = (position.seconds.unwrap() * RATE).round() as i64;
-        (context.cycleStartMusic, context.cycleEndMusic) = position.cycle.unwrap_or_default();
+        (context.cycleStartMusic, context.cycleEndMusic) = position.host_loop.unwrap_or_default();
         (block.numSamples, block.processContext) = (frames as i32, &raw mut context);
         (block.numOutputs, block.outputs) = (buses.len() as i32, buses.as_mut_ptr());
         let inputs = ComWrapper::new(std::mem::take(&mut self.inputs));

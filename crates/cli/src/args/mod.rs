@@ -199,7 +199,7 @@ impl RenderArgs {
     }
 
     /// A warning for each flag that the others leave with nothing to do.
-    pub fn idle_flags(&self) -> impl Iterator<Item = &'static str> {
+    pub fn unused_flags(&self) -> impl Iterator<Item = &'static str> {
         let (options, has_stems) = (self.options(), self.stems.is_some());
         let Settings { chip, sync, .. } = options.settings;
         [
@@ -219,7 +219,7 @@ impl RenderArgs {
             ),
         ]
         .into_iter()
-        .filter_map(|(is_idle, warning)| is_idle.then_some(warning))
+        .filter_map(|(is_unused, warning)| is_unused.then_some(warning))
     }
 }
 
@@ -366,7 +366,7 @@ impl SyncArgs {
 }
 
 /// Exits as for any other wrong usage of a command.
-pub fn misuse(command: &str, message: &str) -> ! {
+pub fn bad_usage(command: &str, message: &str) -> ! {
     let mut cli = Cli::command();
     cli.build();
     let mut usage = cli.find_subcommand(command).unwrap_or(&cli).clone();

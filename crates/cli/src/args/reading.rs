@@ -50,8 +50,8 @@ impl ReadingArgs {
         options.reading.first_order = self.sub_song;
         options.bpm = self.song_bpm;
         for &(number, voice) in &self.voice {
-            let wishes = options.instruments.entry(number).or_default();
-            Chip::ALL.into_iter().for_each(|chip| wishes.set_voice(chip, Some(voice)));
+            let overrides = options.instruments.entry(number).or_default();
+            Chip::ALL.into_iter().for_each(|chip| overrides.set_voice(chip, Some(voice)));
         }
         for &(number, octave) in &self.octave {
             options.instruments.entry(number).or_default().octave = octave;

@@ -7,15 +7,15 @@ use egui::{Grid, ProgressBar, ScrollArea, Ui};
 use rowlock_player::bounce;
 
 use super::export_choices::Choices;
-use super::save::Target;
+use super::save::SaveTarget;
 use crate::editor::export_job::ExportJob;
-use crate::editor::scene::Scene;
+use crate::editor::frame_context::FrameContext;
 use crate::editor::{Session, theme, widgets};
 use crate::lock;
 
 pub struct Form {
     choices: Choices,
-    target: Target,
+    target: SaveTarget,
     outcome: Option<Result<String, String>>,
 }
 
@@ -27,19 +27,19 @@ impl Form {
         });
         Self {
             choices: Choices::default(),
-            target: Target::new(session, name.unwrap_or("song".into())),
+            target: SaveTarget::new(session, name.unwrap_or("song".into())),
             outcome: None,
         }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, scene: &Scene) {
-        let export = lock(&scene.session.export).clone();
+    pub fn show(&mut self, ui: &mut Ui, frame: &FrameContext) {
+        let export = lock(&frame.session.export).clone();
         if let Some(export) = export {
             if let Some(share) = export.progress() {
                 return running(ui, &export, share);
             }
-            (self.outcome, *lock(&scene.session.export)) = (export.outcome.get().cloned(), None);
-            self.target.refresh(scene.session);
+            (self.outcome, *lock(&frame.session.export)) = (export.outcome.get().cloned(), None);
+            self.target.refresh(frame.session);
         }
         if ui.input(|input| input.pointer.any_pressed()) {
             self.outcome = None;
@@ -50,27 +50,27 @@ impl Form {
             ScrollArea::both().max_width(size.x * 0.52).show(ui, |ui| {
                 Grid::new("export")
                     .spacing([10.0, 8.0])
-                    .show(ui, |ui| self.choices.show(ui, scene));
+                    .show(ui, |ui| self.choices.show(ui, frame));
             });
             ui.add_space(8.0);
             ui.vertical(|ui| {
                 let made = |name: &str| self.choices.names(name).into_iter().flatten().collect();
                 if let Some(folder) =
-                    self.target.show(ui, scene.session, "Render", made, self.outcome.as_ref())
+                    self.target.show(ui, frame.session, "Render", made, self.outcome.as_ref())
                 {
-                    self.start(&folder, scene);
+                    self.start(&folder, frame);
                 }
             });
         });
     }
 
-    fn start(&self, folder: &Path, scene: &Scene) {
+    fn start(&self, folder: &Path, frame: &FrameContext) {
         let paths =
             self.choices.names(self.target.name.trim()).map(|name| Some(folder.join(name?)));
-        let (song, options) = (scene.survey.song.clone(), self.choices.options(scene));
-        let (format, repaint) = (self.choices.format, scene.monitor.repaint.clone());
-        let job = lock(&scene.session.export).insert(Arc::default()).clone();
-        scene.session.spawn(move || job.run(&song, format, &options, paths, &repaint));
+        let (song, options) = (frame.song.clone(), self.choices.options(frame));
+        let (format, repaint) = (self.choices.format, frame.monitor.repaint.clone());
+        let job = lock(&frame.session.export).insert(Arc::default()).clone();
+        frame.session.spawn(move || job.run(&song, format, &options, paths, &repaint));
     }
 }
 

@@ -5,8 +5,8 @@ use rowlock_player::bounce::{Container, Depth, Options, Split};
 use rowlock_player::export::Format;
 use rowlock_player::settings::Chip;
 
+use crate::editor::frame_context::FrameContext;
 use crate::editor::layout::line;
-use crate::editor::scene::Scene;
 use crate::editor::widgets;
 
 #[derive(Clone)]
@@ -32,11 +32,11 @@ impl Default for Choices {
 }
 
 impl Choices {
-    pub fn options(&self, scene: &Scene) -> Options {
+    pub fn options(&self, frame: &FrameContext) -> Options {
         let split = if self.format.is_some() { None } else { self.stems };
         Options {
-            settings: scene.settings,
-            bpm: scene.monitor.host_bpm().filter(|&bpm| self.at_host_tempo && bpm >= 1.0),
+            settings: frame.settings,
+            bpm: frame.monitor.host_bpm().filter(|&bpm| self.at_host_tempo && bpm >= 1.0),
             split: split.unwrap_or(self.options.split),
             ..self.options
         }
@@ -53,26 +53,26 @@ impl Choices {
         }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, scene: &Scene) {
+    pub fn show(&mut self, ui: &mut Ui, frame: &FrameContext) {
         let logs = [("VGM", Format::Vgm), ("ZSM", Format::Zsm), ("X16P", Format::X16p)];
-        let has_x16_patterns = scene.track.chip() == Chip::X16 && !scene.track.is_log();
+        let has_x16_patterns = frame.track.chip() == Chip::X16 && !frame.track.is_log();
         let logs = logs.into_iter().take(2 + usize::from(has_x16_patterns));
         let formats = [("Audio", None), ("MIDI", Some(Format::Midi))];
         let formats: Vec<_> = formats.into_iter().chain(logs.map(|(n, f)| (n, Some(f)))).collect();
         let tip = "Sound, notes, or a log that plays on a real SAA1099 (VGM) or X16 (ZSM)";
         pick(ui, "Kind", tip, &mut self.format, &formats);
         match self.format {
-            None => self.audio(ui, scene),
+            None => self.audio(ui, frame),
             Some(Format::Midi) => {
                 let tracks = [("Channels", Split::Channel), ("Instruments", Split::Instrument)];
                 pick(ui, "Tracks", "What each track holds", &mut self.options.split, &tracks);
-                self.length(ui, scene);
+                self.length(ui, frame);
             }
             Some(_) => {}
         }
     }
 
-    fn audio(&mut self, ui: &mut Ui, scene: &Scene) {
+    fn audio(&mut self, ui: &mut Ui, frame: &FrameContext) {
         pick(
             ui,
             "Mix",
@@ -132,11 +132,11 @@ impl Choices {
             &ends,
         );
         (options.tail, options.fade) = end;
-        self.length(ui, scene);
+        self.length(ui, frame);
     }
 
-    fn length(&mut self, ui: &mut Ui, scene: &Scene) {
-        if scene.monitor.host_bpm().is_some() && scene.track.pulse().is_some() {
+    fn length(&mut self, ui: &mut Ui, frame: &FrameContext) {
+        if frame.monitor.host_bpm().is_some() && frame.track.pulse().is_some() {
             let tip = "The host's present tempo, or the song's own";
             pick(ui, "Tempo", tip, &mut self.at_host_tempo, &[("Host's", true), ("Song's", false)]);
         }

@@ -31,7 +31,7 @@ pub fn home() -> PathBuf {
 impl Folder {
     /// Starts where the song came from, or else the last one that came from a file.
     pub fn new(session: &Session) -> Self {
-        let file = session.library.path();
+        let file = session.loader.path();
         let file = file.or_else(|| session.shared().editor.lock().recent.first().cloned());
         Self::at(
             file.as_deref().and_then(Path::parent).map_or_else(home, Path::to_path_buf),
@@ -81,7 +81,7 @@ impl Folder {
                 );
             }
         });
-        match self.list(ui, &filter.to_lowercase(), session.library.path()) {
+        match self.list(ui, &filter.to_lowercase(), session.loader.path()) {
             Some(Entry { path, bytes: None, .. }) => next = Some(path.clone()),
             Some(Entry { path, .. }) => file = Some(path.clone()),
             None => {}

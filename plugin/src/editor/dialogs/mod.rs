@@ -8,7 +8,7 @@ mod save;
 
 use egui::{Align, Frame, Id, Layout, Modal, Ui, UiBuilder, vec2};
 
-use super::scene::Scene;
+use super::frame_context::FrameContext;
 use super::widgets::Icon;
 use super::{Session, theme};
 
@@ -37,17 +37,17 @@ impl Dialogs {
         };
     }
 
-    pub fn show(&mut self, ui: &Ui, scene: &Scene) {
+    pub fn show(&mut self, ui: &Ui, frame: &FrameContext) {
         let is_over = match self {
             Self::SaveCopy(dialog) => {
-                modal(ui, "Save a copy of the song", |ui| dialog.show(ui, scene))
+                modal(ui, "Save a copy of the song", |ui| dialog.show(ui, frame))
             }
             // This dialog never closes itself, because it has to show the outcome.
             Self::Export(dialog) => modal(ui, "Export the song", |ui| {
-                dialog.show(ui, scene);
+                dialog.show(ui, frame);
                 false
             }),
-            _ => return self.show_browser(ui, scene.session),
+            _ => return self.show_browser(ui, frame.session),
         };
         if is_over {
             *self = Self::Closed;
@@ -67,8 +67,8 @@ impl Dialogs {
 /// Says whether the dialog is over, by the word of `contents` or because the user closed it.
 fn modal(ui: &Ui, title: &str, contents: impl FnOnce(&mut Ui) -> bool) -> bool {
     let size = (ui.ctx().content_rect().size() - vec2(44.0, 40.0)).min(vec2(760.0, 500.0));
-    let frame = Frame::popup(ui.style()).inner_margin(12).corner_radius(8);
-    let modal = Modal::new(Id::unique("dialog")).frame(frame).backdrop_color(theme::BACKDROP);
+    let border = Frame::popup(ui.style()).inner_margin(12).corner_radius(8);
+    let modal = Modal::new(Id::unique("dialog")).frame(border).backdrop_color(theme::BACKDROP);
     let shown = modal.show(ui.ctx(), |ui| {
         let (_, rect) = ui.allocate_space(size.max(vec2(100.0, 100.0)));
         let ui = &mut ui.new_child(UiBuilder::new().max_rect(rect));

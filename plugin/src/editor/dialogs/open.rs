@@ -4,7 +4,7 @@ use egui::{ScrollArea, Ui, UiBuilder};
 use rowlock_formats::SongFile;
 
 use super::folder::{self, Folder};
-use crate::editor::library::Request;
+use crate::editor::loader::Request;
 use crate::editor::session::Task;
 use crate::editor::{Session, disk, widgets};
 
@@ -13,18 +13,23 @@ pub struct Browser {
     filter: String,
     demos: Vec<SongFile>,
     /// Their samples are synthesised, which takes a moment.
-    coming: Task<Vec<SongFile>>,
+    loading_demos: Task<Vec<SongFile>>,
 }
 
 impl Browser {
     pub fn new(session: &Session) -> Self {
-        let coming = session.spawn(rowlock_player::replay::demos);
-        Self { folder: Folder::new(session), filter: String::new(), demos: Vec::new(), coming }
+        let loading_demos = session.spawn(rowlock_player::replay::demos);
+        Self {
+            folder: Folder::new(session),
+            filter: String::new(),
+            demos: Vec::new(),
+            loading_demos,
+        }
     }
 
     /// Says whether a song was chosen.
     pub fn show(&mut self, ui: &mut Ui, session: &Session) -> bool {
-        if let Some(Ok(demos)) = self.coming.poll() {
+        if let Some(Ok(demos)) = self.loading_demos.poll() {
             self.demos = demos;
         }
         let rect = ui.available_rect_before_wrap();
@@ -46,7 +51,7 @@ impl Browser {
     }
 
     fn shortcuts(&mut self, ui: &mut Ui, session: &Session) -> Option<Request> {
-        let (mut request, current) = (None, session.library.path());
+        let (mut request, current) = (None, session.loader.path());
         ui.spacing_mut().item_spacing.y = 0.0;
         let heading = |ui: &mut Ui, text| {
             ui.add_space(10.0);

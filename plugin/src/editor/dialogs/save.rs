@@ -5,17 +5,17 @@ use std::path::PathBuf;
 use egui::{Align, Label, Layout, RichText, Ui, UiBuilder};
 
 use super::folder::{self, Folder};
-use crate::editor::scene::Scene;
+use crate::editor::frame_context::FrameContext;
 use crate::editor::session::Task;
 use crate::editor::{Session, disk, theme, widgets};
 
 /// A folder and a name.
-pub struct Target {
+pub struct SaveTarget {
     folder: Folder,
     pub name: String,
 }
 
-impl Target {
+impl SaveTarget {
     pub fn new(session: &Session, name: String) -> Self {
         Self { folder: Folder::new(session), name }
     }
@@ -79,7 +79,7 @@ impl Target {
 }
 
 pub struct SaveCopy {
-    target: Target,
+    target: SaveTarget,
     saving: Option<Task<Result<(), String>>>,
     outcome: Option<Result<String, String>>,
 }
@@ -87,11 +87,15 @@ pub struct SaveCopy {
 impl SaveCopy {
     pub fn new(session: &Session) -> Self {
         let name = session.shared().song.song().map(|song| disk::name(song.file.name.as_ref()));
-        Self { target: Target::new(session, name.unwrap_or_default()), saving: None, outcome: None }
+        Self {
+            target: SaveTarget::new(session, name.unwrap_or_default()),
+            saving: None,
+            outcome: None,
+        }
     }
 
     /// Says whether the copy has been saved.
-    pub fn show(&mut self, ui: &mut Ui, scene: &Scene) -> bool {
+    pub fn show(&mut self, ui: &mut Ui, frame: &FrameContext) -> bool {
         match self.saving.as_ref().and_then(Task::poll).map(Result::flatten) {
             Some(Ok(())) => return true,
             Some(Err(cause)) => (self.outcome, self.saving) = (Some(Err(cause)), None),
@@ -99,11 +103,10 @@ impl SaveCopy {
         }
         let made = |name: &str| vec![name.to_owned()];
         if let Some(folder) =
-            self.target.show(ui, scene.session, "Save", made, self.outcome.as_ref())
+            self.target.show(ui, frame.session, "Save", made, self.outcome.as_ref())
         {
-            let (file, path) =
-                (scene.survey.song.file.clone(), folder.join(self.target.name.trim()));
-            self.saving = Some(scene.session.spawn(move || disk::save_copy(&file, &path)));
+            let (file, path) = (frame.song.file.clone(), folder.join(self.target.name.trim()));
+            self.saving = Some(frame.session.spawn(move || disk::save_copy(&file, &path)));
         }
         false
     }

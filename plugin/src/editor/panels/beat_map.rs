@@ -3,8 +3,8 @@
 use egui::Ui;
 use rowlock_player::timeline::{BeatMap, BeatOptions, TempoFactor};
 
+use crate::editor::frame_context::FrameContext;
 use crate::editor::layout::{heading, line};
-use crate::editor::scene::Scene;
 use crate::editor::widgets::{self, param};
 
 pub const MAP: &str = "Follows the song's pickups, breaks and changes of speed, so that every \
@@ -16,57 +16,57 @@ const DOWNBEAT: &str = "Click a row's number in the pattern to put that row on a
 const BEATS: &str = "The beats that this order lasts. Drag, or click to type.";
 
 /// Lines for the settings' grid. `seconds` is the time in the song that the editor shows.
-pub fn show(ui: &mut Ui, scene: &Scene, seconds: f64) {
-    let (map, chosen) = (scene.beat_map(), &scene.survey.song.options.beat);
+pub fn show(ui: &mut Ui, frame: &FrameContext, seconds: f64) {
+    let (map, chosen) = (frame.beat_map(), &frame.song.options.beat);
     heading(ui, "Beats");
     line(ui, "Follow", |ui| {
         if widgets::option(ui, "Beat map", map.is_some(), MAP).clicked() && map.is_none() {
-            switch_to_map(scene);
+            switch_to_map(frame);
         }
         if widgets::option(ui, "Fixed grid", map.is_none(), FIXED).clicked() && map.is_some() {
-            scene.reload(|options| options.beat.fixed_grid = true);
+            frame.reload(|options| options.beat.fixed_grid = true);
         }
     });
     let Some(map) = map else { return };
     line(ui, "Odd bars", |ui| {
         if widgets::option(ui, "Snap to bars", chosen.snap_to_bars, SNAP).clicked() {
-            scene.reload(|options| options.beat.snap_to_bars ^= true);
+            frame.reload(|options| options.beat.snap_to_bars ^= true);
         }
     });
     line(ui, "Count at", |ui| {
         for (factor, name) in TempoFactor::ALL.into_iter().zip(["Half", "As found", "Double"]) {
             let is_on = chosen.tempo_factor == factor;
             if widgets::option(ui, name, is_on, TEMPO).clicked() && !is_on {
-                scene.reload(|options| options.beat.tempo_factor = factor);
+                frame.reload(|options| options.beat.tempo_factor = factor);
             }
         }
     });
     line(ui, "Downbeat", |ui| {
-        let place = scene.timeline.rows()[map.downbeat()].place;
+        let place = frame.timeline.rows()[map.downbeat()].place;
         widgets::explain(
             ui.label(format!("order {:02} row {:02} ", place.order, place.row)),
             DOWNBEAT,
         );
         if chosen.downbeat.is_some() && widgets::button(ui, "Find the downbeat", "").clicked() {
-            scene.reload(|options| options.beat.downbeat = None);
+            frame.reload(|options| options.beat.downbeat = None);
         }
     });
-    order_beats(ui, scene, map, seconds);
+    order_beats(ui, frame, map, seconds);
 }
 
-pub fn switch_to_map(scene: &Scene) {
-    if scene.settings.sync.rows_per_beat.is_some() {
-        param::set(scene.host, &scene.controls.rows_per_beat, 0);
+pub fn switch_to_map(frame: &FrameContext) {
+    if frame.settings.sync.rows_per_beat.is_some() {
+        param::set(frame.host, &frame.controls.rows_per_beat, 0);
     }
-    if scene.survey.song.options.beat.fixed_grid {
-        scene.reload(|options| options.beat.fixed_grid = false);
+    if frame.song.options.beat.fixed_grid {
+        frame.reload(|options| options.beat.fixed_grid = false);
     }
 }
 
 /// A line for the order that is shown, and for each other one that the user has set.
-fn order_beats(ui: &mut Ui, scene: &Scene, map: &BeatMap, seconds: f64) {
-    let chosen = &scene.survey.song.options.beat.order_beats;
-    let shown = scene.mapped_order(seconds).map(|order| order.order);
+fn order_beats(ui: &mut Ui, frame: &FrameContext, map: &BeatMap, seconds: f64) {
+    let chosen = &frame.song.options.beat.order_beats;
+    let shown = frame.mapped_order(seconds).map(|order| order.order);
     let others = chosen.keys().copied().filter(|&order| Some(order) != shown);
     for order in others.chain(shown) {
         let name = format!("Order {order:02}");
@@ -75,13 +75,13 @@ fn order_beats(ui: &mut Ui, scene: &Scene, map: &BeatMap, seconds: f64) {
         line(ui, &name, |ui| {
             let names = (&*format!("Beats of order {order:02}"), BEATS);
             let (known, range) = (beats.unwrap_or(0.0), BeatOptions::ORDER_BEATS);
-            if let Some(beats) = widgets::settled(ui, known, range, " beats", names) {
+            if let Some(beats) = widgets::deferred_number(ui, known, range, " beats", names) {
                 let beats = (4.0 * beats).round().max(1.0) / 4.0;
-                scene.reload(|options| _ = options.beat.order_beats.insert(order, beats));
+                frame.reload(|options| _ = options.beat.order_beats.insert(order, beats));
             }
             let reset = format!("Reset {order:02}");
             if chosen.contains_key(&order) && widgets::button(ui, &reset, "").clicked() {
-                scene.reload(|options| _ = options.beat.order_beats.remove(&order));
+                frame.reload(|options| _ = options.beat.order_beats.remove(&order));
             }
         });
     }

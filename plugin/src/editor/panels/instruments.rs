@@ -6,35 +6,36 @@ use egui::{
 };
 
 use super::voicing;
+use crate::editor::frame_context::FrameContext;
 use crate::editor::layout::{cut_top, row};
-use crate::editor::scene::Scene;
-use crate::editor::survey::{Instrument, loudness};
+use crate::editor::song_overview::{InstrumentSummary, loudness};
 use crate::editor::{theme, widgets};
 
 const ENVELOPE_WIDTH: f32 = 48.0;
 
 /// Enough for the longest name, as far as the window can spare it.
-pub fn width(scene: &Scene, window: f32) -> f32 {
-    let names = scene.survey.instruments.iter().map(|one| widgets::width(&one.name, &theme::BODY));
+pub fn width(frame: &FrameContext, window: f32) -> f32 {
+    let names =
+        frame.overview.instruments.iter().map(|one| widgets::width(&one.name, &theme::BODY));
     (names.fold(0.0, f32::max) + ENVELOPE_WIDTH + 52.0)
         .min(window * 0.22)
         .clamp(200.0, 320.0)
         .round()
 }
 
-pub fn show(ui: &mut Ui, mut rect: Rect, scene: &Scene) {
+pub fn show(ui: &mut Ui, mut rect: Rect, frame: &FrameContext) {
     ui.painter().vline(rect.left() + 0.5, rect.y_range(), (1.0, theme::LINE));
     widgets::caption(&mut row(ui, "instruments", cut_top(&mut rect, 24.0)), "Instruments");
     if rect.height() >= 360.0 {
         let keys;
         (rect, keys) = rect.split_top_bottom_at_y(rect.bottom() - 48.0);
-        super::keyboard::show(ui, keys.shrink2(vec2(9.0, 5.0)), scene);
+        super::keyboard::show(ui, keys.shrink2(vec2(9.0, 5.0)), frame);
     }
-    let instruments = &scene.survey.instruments;
+    let instruments = &frame.overview.instruments;
     // The loudest channel that plays each, as a share of the loudest that the channel gets.
     let mut playing = vec![(0.0, Color32::TRANSPARENT); instruments.len()];
-    let voices = scene.voices().iter().zip(&scene.survey.channels).enumerate();
-    for (_, (&voice, channel)) in voices.filter(|(index, _)| scene.is_heard(*index)) {
+    let voices = frame.voices().iter().zip(&frame.overview.channels).enumerate();
+    for (_, (&voice, channel)) in voices.filter(|(index, _)| frame.is_heard(*index)) {
         let share = loudness(voice) / channel.loudest.max(f32::MIN_POSITIVE);
         let slot = playing.get_mut(usize::from(voice.instrument).wrapping_sub(1));
         if let Some(slot) = slot.filter(|slot| slot.0 < share) {
@@ -52,7 +53,7 @@ pub fn show(ui: &mut Ui, mut rect: Rect, scene: &Scene) {
         instruments.len(),
         |ui, rows| {
             for index in rows {
-                entry(ui, height, index + 1, &instruments[index], playing[index], scene);
+                entry(ui, height, index + 1, &instruments[index], playing[index], frame);
             }
         },
     );
@@ -62,21 +63,21 @@ fn entry(
     ui: &mut Ui,
     height: f32,
     number: usize,
-    instrument: &Instrument,
+    instrument: &InstrumentSummary,
     playing: (f32, Color32),
-    scene: &Scene,
+    frame: &FrameContext,
 ) {
     let (rect, response) =
         ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::click());
-    let analysed = voicing::instrument(scene, number);
+    let analysed = voicing::instrument(frame, number);
     if analysed.is_some() && response.hovered() {
         ui.painter().rect_filled(rect.shrink2(vec2(0.0, 1.0)), 3.0, theme::CONTROL);
     }
     let (painter, (level, colour)) = (ui.painter(), playing);
     if level > 0.0 {
-        let plate = rect.shrink2(vec2(0.0, 1.0));
-        painter.rect_filled(plate, 3.0, colour.gamma_multiply(0.05 + 0.17 * level));
-        painter.rect_filled(plate.with_max_x(plate.left() + 2.0), 0.0, colour);
+        let background = rect.shrink2(vec2(0.0, 1.0));
+        painter.rect_filled(background, 3.0, colour.gamma_multiply(0.05 + 0.17 * level));
+        painter.rect_filled(background.with_max_x(background.left() + 2.0), 0.0, colour);
     }
     let (ink, number_ink) = match (level > 0.0, instrument.notes > 0) {
         (true, _) => (theme::BRIGHT, colour),
@@ -91,7 +92,7 @@ fn entry(
         let width = spare.clamp(ENVELOPE_WIDTH / 2.0, ENVELOPE_WIDTH);
         let area =
             rect.with_min_x(rect.right() - width - 8.0).shrink2(vec2(4.0, (height * 0.2).round()));
-        let own = scene.survey.channels[instrument.channel].colour.gamma_multiply(0.5);
+        let own = frame.overview.channels[instrument.channel].colour.gamma_multiply(0.5);
         painter.add(envelope(area, &instrument.envelope, if level > 0.0 { colour } else { own }));
         room -= width + 4.0;
     }
@@ -107,7 +108,7 @@ fn entry(
     if let Some(analysed) = analysed {
         let popup = Popup::from_toggle_button_response(&response).align(RectAlign::LEFT_START);
         let popup = popup.close_behavior(PopupCloseBehavior::CloseOnClickOutside);
-        popup.show(|ui| voicing::show(ui, scene, number as u8, analysed));
+        popup.show(|ui| voicing::show(ui, frame, number as u8, analysed));
     }
     response.on_hover_ui(|ui| {
         ui.colored_label(theme::BRIGHT, name());
@@ -119,7 +120,7 @@ fn entry(
     });
 }
 
-fn notes(instrument: &Instrument) -> String {
+fn notes(instrument: &InstrumentSummary) -> String {
     format!("{} note{}", instrument.notes, if instrument.notes == 1 { "" } else { "s" })
 }
 

@@ -3,8 +3,8 @@
 use egui::emath::GuiRounding;
 use egui::{Mesh, Rect, Ui};
 
-use crate::editor::scene::Scene;
-use crate::editor::survey::loudness;
+use crate::editor::frame_context::FrameContext;
+use crate::editor::song_overview::loudness;
 use crate::editor::theme;
 
 /// For each semitone, the white keys of the octave that lie wholly before it.
@@ -15,8 +15,8 @@ fn is_black(note: u8) -> bool {
     matches!(note % 12, 1 | 3 | 6 | 8 | 10)
 }
 
-pub fn show(ui: &Ui, rect: Rect, scene: &Scene) {
-    let pitches = scene.survey.channels.iter().map(|channel| channel.pitches);
+pub fn show(ui: &Ui, rect: Rect, frame: &FrameContext) {
+    let pitches = frame.overview.channels.iter().map(|channel| channel.pitches);
     let (low, high) = pitches.fold((60.0_f32, 60.0_f32), |(a, b), p| (a.min(p.min), b.max(p.max)));
     let [lowest, highest] = [low, high].map(|pitch| (pitch.round() as u8 / 12).clamp(1, 9));
     let octaves = ((rect.width() / (7.0 * NARROWEST_KEY)) as u8)
@@ -39,12 +39,12 @@ pub fn show(ui: &Ui, rect: Rect, scene: &Scene) {
             } else {
                 (Rect::from_x_y_ranges(x..=x + width - pixel, rect.y_range()), theme::FAINT)
             };
-            for (index, &voice) in scene.voices().iter().enumerate() {
+            for (index, &voice) in frame.voices().iter().enumerate() {
                 if voice.is_audible()
                     && key_of(voice.pitch().round() as u8) == note
-                    && scene.is_heard(index)
+                    && frame.is_heard(index)
                 {
-                    let channel = &scene.survey.channels[index];
+                    let channel = &frame.overview.channels[index];
                     let share = (loudness(voice) / channel.loudest).min(1.0);
                     colour = colour.lerp_to_gamma(channel.colour, 0.4 + 0.6 * share.sqrt());
                 }

@@ -5,8 +5,8 @@ use rowlock_formats::text;
 use rowlock_player::settings::SyncMode;
 
 use super::beat_map;
+use crate::editor::frame_context::FrameContext;
 use crate::editor::layout::{cut_top, row, row_from_right};
-use crate::editor::scene::Scene;
 use crate::editor::theme;
 use crate::editor::widgets::{self, Icon};
 
@@ -23,29 +23,29 @@ pub struct Notices {
 
 impl Notices {
     /// Takes the room that it needs from the top of `rest`.
-    pub fn show(&mut self, ui: &mut Ui, rest: &mut Rect, scene: &Scene) {
-        if scene.monitor.is_faulted() {
+    pub fn show(&mut self, ui: &mut Ui, rest: &mut Rect, frame: &FrameContext) {
+        if frame.monitor.is_faulted() {
             notice(ui, rest, FAULT, theme::ERROR, None);
         }
-        let slot = &scene.session.shared().song;
+        let slot = &frame.session.shared().song;
         if let Some(problem) = slot.problem()
             && notice(ui, rest, &text::printable(&problem), theme::ERROR, Some("Dismiss error"))
         {
             slot.set_problem(None);
         }
-        let warnings = &scene.track.about().warnings;
+        let warnings = &frame.track.about().warnings;
         if !warnings.is_empty() && !self.warnings_read {
             let text = format!("Warning: {}", warnings.join("; "));
             self.warnings_read = notice(ui, rest, &text, theme::WARNING, Some("Dismiss warning"));
         }
         let is_on_grid =
-            scene.track.pulse().is_some() && scene.settings.sync.mode == SyncMode::Grid;
-        if is_on_grid && scene.survey.song.options.beat.fixed_grid && !self.map_declined {
-            self.offer_map(ui, rest, scene);
+            frame.track.pulse().is_some() && frame.settings.sync.mode == SyncMode::Grid;
+        if is_on_grid && frame.song.options.beat.fixed_grid && !self.map_declined {
+            self.offer_map(ui, rest, frame);
         }
     }
 
-    fn offer_map(&mut self, ui: &mut Ui, rest: &mut Rect, scene: &Scene) {
+    fn offer_map(&mut self, ui: &mut Ui, rest: &mut Rect, frame: &FrameContext) {
         const BUTTON: &str = "Use the beat map";
         let line = rest.with_max_y(rest.top() + HEIGHT - 2.0).with_max_x(rest.right() - 30.0);
         let room = widgets::width(FIXED_GRID, &theme::BODY) + widgets::width(BUTTON, &theme::BODY);
@@ -53,7 +53,7 @@ impl Notices {
         self.map_declined = notice(ui, rest, text, theme::ACCENT, Some("Keep the fixed grid"));
         if widgets::button(&mut row_from_right(ui, "offer", line), BUTTON, beat_map::MAP).clicked()
         {
-            beat_map::switch_to_map(scene);
+            beat_map::switch_to_map(frame);
         }
     }
 }

@@ -7,8 +7,8 @@ use egui::{
 };
 use rowlock_player::settings::Repeat;
 
+use crate::editor::frame_context::{Cursor, FrameContext};
 use crate::editor::layout::cut_top;
-use crate::editor::scene::{Cursor, Scene};
 use crate::editor::{theme, widgets};
 
 const RULER: f32 = 14.0;
@@ -16,34 +16,34 @@ const RULER: f32 = 14.0;
 const LABEL_ROOM: f64 = 44.0;
 
 #[derive(Default)]
-pub struct Overview {
+pub struct OverviewPanel {
     activity: Option<TextureHandle>,
 }
 
 /// Draws at times of the song's first pass.
 struct Chart<'a> {
     painter: &'a Painter,
-    scene: &'a Scene<'a>,
+    frame: &'a FrameContext<'a>,
     across: Rangef,
 }
 
-impl Overview {
-    pub fn show(&mut self, ui: &Ui, rect: Rect, scene: &Scene, cursor: &mut Cursor) {
+impl OverviewPanel {
+    pub fn show(&mut self, ui: &Ui, rect: Rect, frame: &FrameContext, cursor: &mut Cursor) {
         let painter = &ui.painter_at(rect);
         painter.rect_filled(rect, 0.0, theme::WELL);
         let whole = rect.shrink2(vec2(10.0, 2.0));
-        let chart = Chart { painter, scene, across: whole.x_range() };
-        let mut lanes = whole;
-        let ruler = cut_top(&mut lanes, RULER);
-        if scene.track.sheet().is_some() && !scene.survey.orders.is_empty() {
-            chart.orders(cut_top(&mut lanes, RULER), cursor.seconds);
+        let chart = Chart { painter, frame, across: whole.x_range() };
+        let mut body = whole;
+        let ruler = cut_top(&mut body, RULER);
+        if frame.track.sheet().is_some() && !frame.overview.orders.is_empty() {
+            chart.orders(cut_top(&mut body, RULER), cursor.seconds);
         }
-        let picture = || scene.survey.activity.clone();
+        let picture = || frame.overview.activity.clone();
         let load = || ui.ctx().load_texture("activity", picture(), TextureOptions::LINEAR);
-        chart.activity(lanes.shrink2(vec2(0.0, 1.0)), self.activity.get_or_insert_with(load));
+        chart.activity(body.shrink2(vec2(0.0, 1.0)), self.activity.get_or_insert_with(load));
         chart.bars(ruler);
         chart.range(whole.with_min_y(ruler.bottom()), ruler);
-        if let Some(playhead) = scene.playhead.filter(|_| cursor.browsing) {
+        if let Some(playhead) = frame.playhead.filter(|_| cursor.browsing) {
             chart.marker(playhead, whole, theme::ACCENT);
         }
         chart.marker(cursor.seconds, whole, theme::BRIGHT);
@@ -58,12 +58,12 @@ impl Overview {
                     && seconds != cursor.seconds
                     && response.drag_delta().x != 0.0)
             {
-                cursor.go_to(scene, seconds);
+                cursor.go_to(frame, seconds);
             }
             response.clone().on_hover_ui_at_pointer(|ui| {
-                let verb = if scene.monitor.is_host_playing() { "look at" } else { "play from" };
-                ui.label(format!("Click to {verb} {}", widgets::clock(seconds)));
-                explain_order(ui, scene, seconds);
+                let verb = if frame.monitor.is_host_playing() { "look at" } else { "play from" };
+                ui.label(format!("Click to {verb} {}", widgets::time_text(seconds)));
+                explain_order(ui, frame, seconds);
             });
         }
         widgets::describe(response, "Song overview", "");
@@ -71,8 +71,8 @@ impl Overview {
 }
 
 /// Where the beat map puts the order that plays at a time, and why.
-fn explain_order(ui: &mut Ui, scene: &Scene, seconds: f64) {
-    let Some((map, order)) = scene.beat_map().zip(scene.mapped_order(seconds)) else { return };
+fn explain_order(ui: &mut Ui, frame: &FrameContext, seconds: f64) {
+    let Some((map, order)) = frame.beat_map().zip(frame.mapped_order(seconds)) else { return };
     ui.weak(format!("Order {:02}: {}", order.order, map.describe(order)));
     for fit in &order.fits {
         ui.colored_label(theme::WARNING, format!("Fitted: {fit}"));
@@ -81,24 +81,24 @@ fn explain_order(ui: &mut Ui, scene: &Scene, seconds: f64) {
 
 impl Chart<'_> {
     fn x(&self, seconds: f64) -> f32 {
-        let share = (seconds / self.scene.timeline.duration()).clamp(0.0, 1.0) as f32;
+        let share = (seconds / self.frame.timeline.duration()).clamp(0.0, 1.0) as f32;
         egui::lerp(self.across, share).round_to_pixels(self.painter.pixels_per_point())
     }
 
     /// The start of the beat at `x`, or of the order if that is within reach of the pointer.
     fn seconds(&self, x: f32) -> f64 {
-        let timeline = self.scene.timeline;
+        let timeline = self.frame.timeline;
         let share = ((x - self.across.min) / self.across.span()).clamp(0.0, 0.9999);
         let seconds = f64::from(share) * timeline.duration();
-        let mut starts = self.scene.survey.orders.iter().map(|(_, time)| time.start);
+        let mut starts = self.frame.overview.orders.iter().map(|(_, time)| time.start);
         let beat =
-            (0..=timeline.row_at(seconds)).rev().take(32).find(|&row| self.scene.accents(row).0);
+            (0..=timeline.row_at(seconds)).rev().take(32).find(|&row| self.frame.accents(row).0);
         let beat = beat.and_then(|row| timeline.row(row)).map_or(seconds, |row| row.start.max(0.0));
         starts.find(|&start| (self.x(start) - x).abs() < 4.0).unwrap_or(beat)
     }
 
     fn orders(&self, rect: Rect, now: f64) {
-        let (now, orders) = (self.scene.survey.in_first_pass(now), &self.scene.survey.orders);
+        let (now, orders) = (self.frame.overview.in_first_pass(now), &self.frame.overview.orders);
         let mut cells = Mesh::default();
         for (index, (_, time)) in orders.iter().enumerate() {
             let fill = match time.contains(&now) {
@@ -109,9 +109,9 @@ impl Chart<'_> {
             let x = self.x(time.start)..=self.x(time.end);
             cells.add_colored_rect(Rect::from_x_y_ranges(x, rect.y_range().shrink(1.0)), fill);
         }
-        let fitted = self.scene.beat_map().into_iter().flat_map(|map| map.orders());
+        let fitted = self.frame.beat_map().into_iter().flat_map(|map| map.orders());
         for order in fitted.filter(|order| !order.fits.is_empty()) {
-            let start = self.scene.timeline.rows()[order.row].start;
+            let start = self.frame.timeline.rows()[order.row].start;
             let time = orders.iter().map(|(_, time)| time).find(|time| time.end > start + 1e-9);
             let (left, right) = (self.x(start), self.x(time.map_or(start, |time| time.end)));
             let (x, y) =
@@ -136,29 +136,29 @@ impl Chart<'_> {
     }
 
     fn activity(&self, rect: Rect, picture: &TextureHandle) {
-        let (scene, mut mesh) = (self.scene, Mesh::with_texture(picture.id()));
-        let height = rect.height() / scene.channels.len() as f32;
+        let (frame, mut mesh) = (self.frame, Mesh::with_texture(picture.id()));
+        let height = rect.height() / frame.shown.len() as f32;
         let gap = if height >= 4.0 { 1.0 } else { 0.0 };
-        for (lane, &channel) in scene.channels.iter().enumerate() {
-            let top = rect.top() + height * lane as f32;
+        for (index, &channel) in frame.shown.iter().enumerate() {
+            let top = rect.top() + height * index as f32;
             let line = (channel as f32 + 0.5) / picture.size()[1] as f32;
-            let strength = if scene.is_heard(channel) { 0.85 } else { 0.2 };
+            let strength = if frame.is_heard(channel) { 0.85 } else { 0.2 };
             mesh.add_rect_with_uv(
                 Rect::from_x_y_ranges(self.across, top..=top + height - gap),
                 Rect::from_x_y_ranges(0.0..=1.0, line..=line),
-                scene.survey.channels[channel].colour.gamma_multiply(strength),
+                frame.overview.channels[channel].colour.gamma_multiply(strength),
             );
         }
         self.painter.add(mesh);
     }
 
     fn bars(&self, rect: Rect) {
-        let (scene, duration) = (self.scene, self.scene.timeline.duration());
-        let start = |bar: u32| scene.layout.seconds_at(f64::from(bar) * scene.beats_per_bar);
+        let (frame, duration) = (self.frame, self.frame.timeline.duration());
+        let start = |bar: u32| frame.layout.seconds_at(f64::from(bar) * frame.beats_per_bar);
         let labels = (f64::from(rect.width()) / LABEL_ROOM).max(1.0) as u32;
         let step = (0..20).map(|power| 1 << power).find(|step| start(step * labels) >= duration);
         let Some(step) = step else { return };
-        let first = u32::from(self.scene.settings.sync.bars_before) + 1;
+        let first = u32::from(self.frame.settings.sync.bars_before) + 1;
         for bar in
             (0..labels).map(|label| label * step).take_while(|&bar| start(bar) < duration - 1e-6)
         {
@@ -174,17 +174,17 @@ impl Chart<'_> {
 
     /// Dims the orders that are left out, and marks the song's loop and the host's.
     fn range(&self, body: Rect, ruler: Rect) {
-        let (scene, sync, end) =
-            (self.scene, &self.scene.settings.sync, self.scene.timeline.duration());
-        let (first_row, last_order_end) = sync.chosen_rows(scene.timeline);
-        let from = if first_row > 0 { scene.timeline.rows()[first_row].start } else { 0.0 };
+        let (frame, sync, end) =
+            (self.frame, &self.frame.settings.sync, self.frame.timeline.duration());
+        let (first_row, last_order_end) = sync.chosen_rows(frame.timeline);
+        let from = if first_row > 0 { frame.timeline.rows()[first_row].start } else { 0.0 };
         let to = last_order_end.unwrap_or(end);
         let span = |from, to, y: Rangef| Rect::from_x_y_ranges(self.x(from)..=self.x(to), y);
         for (from, to) in [(0.0, from), (to, end)].into_iter().filter(|(from, to)| from < to) {
             self.painter.rect_filled(span(from, to, body.y_range()), 0.0, theme::BACKDROP);
         }
 
-        let own = scene.survey.loop_start;
+        let own = frame.overview.loop_start;
         let loop_start = match sync.repeat {
             Repeat::Passes(_) => None,
             Repeat::AsWritten if own.is_none() && to == end => None,
@@ -197,10 +197,10 @@ impl Chart<'_> {
                 self.painter.vline(x, line.top()..=line.top() + RULER, (1.0, theme::ACCENT));
             }
         }
-        if let Some(beats) = scene.monitor.host_loop() {
-            let before = f64::from(sync.bars_before) * scene.beats_per_bar;
+        if let Some(beats) = frame.monitor.host_loop() {
+            let before = f64::from(sync.bars_before) * frame.beats_per_bar;
             let [from, to] =
-                [beats.start, beats.end].map(|beat| scene.layout.seconds_at(beat - before));
+                [beats.start, beats.end].map(|beat| frame.layout.seconds_at(beat - before));
             self.painter.rect_filled(
                 span(from, to, ruler.y_range()),
                 2.0,
@@ -210,7 +210,7 @@ impl Chart<'_> {
     }
 
     fn marker(&self, seconds: f64, rect: Rect, colour: egui::Color32) {
-        let x = self.x(self.scene.survey.in_first_pass(seconds)) + 0.5;
+        let x = self.x(self.frame.overview.in_first_pass(seconds)) + 0.5;
         self.painter.vline(x, rect.y_range(), (3.0, theme::BACKDROP));
         self.painter.vline(x, rect.y_range(), (1.0, colour));
         let head =

@@ -4,13 +4,13 @@ use egui::Ui;
 use rowlock_formats::protracker::{Rules, Timing};
 use rowlock_player::LoadOptions;
 
+use crate::editor::frame_context::FrameContext;
 use crate::editor::layout::{heading, line};
-use crate::editor::scene::Scene;
-use crate::editor::widgets::{self, clock};
+use crate::editor::widgets::{self, time_text};
 
 /// Lines for the settings' grid, as far as the song leaves a choice.
-pub fn show(ui: &mut Ui, scene: &Scene) {
-    let (about, chosen) = (scene.track.about(), &scene.survey.song.options.reading);
+pub fn show(ui: &mut Ui, frame: &FrameContext) {
+    let (about, chosen) = (frame.track.about(), &frame.song.options.reading);
     let archive = about.archive.as_ref().filter(|archive| archive.songs.len() > 1);
     if archive.is_some() || about.rules.is_some() {
         heading(ui, "Song");
@@ -19,7 +19,7 @@ pub fn show(ui: &mut Ui, scene: &Scene) {
         let songs = archive.songs.iter().enumerate().map(|(at, name)| (name.clone(), at));
         if let Some(at) = pick(ui, "Archive", "A song of this archive", 1, archive.chosen, songs) {
             // The other choices were made for the old song.
-            scene.reload(|options| {
+            frame.reload(|options| {
                 *options = LoadOptions::default();
                 options.reading.archive_song = Some(archive.songs[at].clone());
             });
@@ -27,11 +27,11 @@ pub fn show(ui: &mut Ui, scene: &Scene) {
     }
     if !about.sub_songs.is_empty() {
         let songs = about.sub_songs.iter().map(|song| {
-            (format!("Order {} ({})", song.first_order, clock(song.seconds)), song.first_order)
+            (format!("Order {} ({})", song.first_order, time_text(song.seconds)), song.first_order)
         });
         let tip = "A song in orders that the others never reach";
         if let Some(order) = pick(ui, "Sub-song", tip, 2, about.first_order, songs) {
-            scene.reload(|options| {
+            frame.reload(|options| {
                 options.reading.first_order = Some(order);
                 // These name places in the old sub-song.
                 (options.beat.downbeat, options.beat.order_beats) = Default::default();
@@ -41,14 +41,14 @@ pub fn show(ui: &mut Ui, scene: &Scene) {
     if let Some(used) = about.rules {
         let all = choices(chosen.rules, used, &Rules::ALL, Rules::name);
         if let Some(rules) = pick(ui, "Rules", "The tracker to play like", 2, chosen.rules, all) {
-            scene.reload(|options| options.reading.rules = rules);
+            frame.reload(|options| options.reading.rules = rules);
         }
     }
     if let Some(used) = about.timing {
         let all = choices(chosen.timing, used, &Timing::ALL, Timing::name);
         let tip = "With CIA, F20 and up set the tempo. With VBlank, they set the speed.";
         if let Some(timing) = pick(ui, "Timing", tip, 3, chosen.timing, all) {
-            scene.reload(|options| options.reading.timing = timing);
+            frame.reload(|options| options.reading.timing = timing);
         }
     }
 }

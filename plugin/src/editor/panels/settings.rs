@@ -5,8 +5,8 @@ use nice_plug::prelude::{Enum, EnumParam, IntParam, Param};
 use rowlock_player::preset::TO_THE_END;
 use rowlock_player::settings::{Chip, SyncMode};
 
+use crate::editor::frame_context::FrameContext;
 use crate::editor::layout::{heading, line};
-use crate::editor::scene::Scene;
 use crate::editor::widgets::{self, Icon, param};
 use crate::params::{Engine, Keys};
 
@@ -31,18 +31,18 @@ const KEYS_INSTRUMENT: &str =
 const SEND_NOTES: &str = "Sends the song's notes to the host as MIDI.";
 const GAIN: &str = "The level of every output.";
 
-fn can_play(scene: &Scene, engine: Engine) -> bool {
-    Option::<Chip>::from(engine).is_none_or(|chip| scene.track.plays_on(chip))
+fn can_play(frame: &FrameContext, engine: Engine) -> bool {
+    Option::<Chip>::from(engine).is_none_or(|chip| frame.track.plays_on(chip))
 }
 
 /// As many of the common controls as fit.
-pub fn strip(ui: &mut Ui, scene: &Scene) {
-    let (host, controls, room) = (scene.host, scene.controls, ui.available_width());
-    param::choice(ui, host, &controls.engine, ("ENGINE", ENGINE), |engine| can_play(scene, engine));
-    if scene.chip() == Chip::Paula && room >= 1060.0 {
+pub fn toolbar(ui: &mut Ui, frame: &FrameContext) {
+    let (host, controls, room) = (frame.host, frame.controls, ui.available_width());
+    param::choice(ui, host, &controls.engine, ("ENGINE", ENGINE), |engine| can_play(frame, engine));
+    if frame.chip() == Chip::Paula && room >= 1060.0 {
         param::choice(ui, host, &controls.model, ("MODEL", MODEL), |_| true);
     }
-    if scene.track.pulse().is_some() {
+    if frame.track.pulse().is_some() {
         param::choice(ui, host, &controls.sync, ("SYNC", SYNC), |_| true);
         if room >= 760.0 {
             param::choice(ui, host, &controls.rows_per_beat, ("ROWS/BEAT", ROWS), |_| true);
@@ -60,64 +60,64 @@ pub fn strip(ui: &mut Ui, scene: &Scene) {
 }
 
 /// A second popup would close the one that this is in, so nothing here opens a menu.
-pub fn all(ui: &mut Ui, scene: &Scene, seconds: f64) {
-    let (host, controls) = (scene.host, scene.controls);
+pub fn all(ui: &mut Ui, frame: &FrameContext, seconds: f64) {
+    let (host, controls) = (frame.host, frame.controls);
     Grid::new("settings").num_columns(2).spacing([14.0, 5.0]).show(ui, |ui| {
         heading(ui, "Sound");
-        choices(ui, scene, &controls.engine, ENGINE, |engine| can_play(scene, engine));
-        if scene.chip() == Chip::Paula {
-            choices(ui, scene, &controls.model, MODEL, |_| true);
-            choices(ui, scene, &controls.led, LED, |_| true);
-            choices(ui, scene, &controls.video, VIDEO, |_| true);
+        choices(ui, frame, &controls.engine, ENGINE, |engine| can_play(frame, engine));
+        if frame.chip() == Chip::Paula {
+            choices(ui, frame, &controls.model, MODEL, |_| true);
+            choices(ui, frame, &controls.led, LED, |_| true);
+            choices(ui, frame, &controls.video, VIDEO, |_| true);
             line(ui, "Separation", |ui| {
                 param::fader(ui, host, &controls.separation, ("", SEPARATION))
             });
         }
-        choices(ui, scene, &controls.outputs, OUTPUTS, |_| true);
+        choices(ui, frame, &controls.outputs, OUTPUTS, |_| true);
         line(ui, "Gain", |ui| param::fader(ui, host, &controls.gain, ("", GAIN)));
 
         heading(ui, "Time");
-        if scene.track.is_log() {
-            line(ui, "Song tempo", |ui| log_tempo(ui, scene));
+        if frame.track.is_log() {
+            line(ui, "Song tempo", |ui| log_tempo(ui, frame));
         }
-        if scene.track.pulse().is_some() {
-            choices(ui, scene, &controls.sync, SYNC, |_| true);
-            number(ui, scene, &controls.rows_per_beat, ROWS, None);
+        if frame.track.pulse().is_some() {
+            choices(ui, frame, &controls.sync, SYNC, |_| true);
+            number(ui, frame, &controls.rows_per_beat, ROWS, None);
             line(ui, "Pitch", |ui| {
                 let pitch = &controls.pitch_follows_tempo;
-                ui.add_enabled_ui(scene.settings.sync.mode != SyncMode::Original, |ui| {
+                ui.add_enabled_ui(frame.settings.sync.mode != SyncMode::Original, |ui| {
                     let response = widgets::option(ui, "Follows tempo", pitch.value(), "");
                     param::switch(response, host, pitch, PITCH);
                 });
             });
-            super::beat_map::show(ui, scene, seconds);
+            super::beat_map::show(ui, frame, seconds);
         }
 
         heading(ui, "Arrangement");
-        number(ui, scene, &controls.start_bar, START, None);
-        if let Some(last) = scene.survey.orders.iter().map(|(order, _)| i32::from(*order)).max() {
-            number(ui, scene, &controls.first_order, FIRST, Some((last, last)));
-            number(ui, scene, &controls.last_order, LAST, Some((last - 1, TO_THE_END.into())));
+        number(ui, frame, &controls.start_bar, START, None);
+        if let Some(last) = frame.overview.orders.iter().map(|(order, _)| i32::from(*order)).max() {
+            number(ui, frame, &controls.first_order, FIRST, Some((last, last)));
+            number(ui, frame, &controls.last_order, LAST, Some((last - 1, TO_THE_END.into())));
         }
-        choices(ui, scene, &controls.repeat, REPEAT, |_| true);
+        choices(ui, frame, &controls.repeat, REPEAT, |_| true);
 
         heading(ui, "MIDI");
-        choices(ui, scene, &controls.keys, KEYS, |_| true);
+        choices(ui, frame, &controls.keys, KEYS, |_| true);
         if controls.keys.value() == Keys::Instruments {
-            let last = scene.survey.instruments.len() as i32;
-            number(ui, scene, &controls.keys_instrument, KEYS_INSTRUMENT, Some((last, last)));
+            let last = frame.overview.instruments.len() as i32;
+            number(ui, frame, &controls.keys_instrument, KEYS_INSTRUMENT, Some((last, last)));
         }
         line(ui, "Output", |ui| {
             let response = widgets::option(ui, "Send notes", controls.send_notes.value(), "");
             param::switch(response, host, &controls.send_notes, SEND_NOTES);
         });
-        super::reading::show(ui, scene);
+        super::reading::show(ui, frame);
     });
 }
 
 fn choices<T: Enum + PartialEq + Copy + 'static>(
     ui: &mut Ui,
-    scene: &Scene,
+    frame: &FrameContext,
     param: &EnumParam<T>,
     tip: &str,
     offered: impl Fn(T) -> bool,
@@ -126,40 +126,46 @@ fn choices<T: Enum + PartialEq + Copy + 'static>(
         for (index, name) in T::variants().iter().enumerate() {
             let (value, is_on) = (T::from_index(index), T::from_index(index) == param.value());
             if (offered(value) || is_on) && widgets::option(ui, name, is_on, tip).clicked() {
-                param::set(scene.host, param, value);
+                param::set(frame.host, param, value);
             }
         }
     });
 }
 
 /// `limit` is the highest value that this song has a use for, and the one that stands for all above.
-fn number(ui: &mut Ui, scene: &Scene, param: &IntParam, tip: &str, limit: Option<(i32, i32)>) {
+fn number(
+    ui: &mut Ui,
+    frame: &FrameContext,
+    param: &IntParam,
+    tip: &str,
+    limit: Option<(i32, i32)>,
+) {
     let (highest, beyond) = limit.unwrap_or((i32::MAX - 1, 0));
     let within = |value: i32| if value > highest { beyond } else { value };
     line(ui, param.name(), |ui| {
         let step = |ui: &mut Ui, icon: Icon, verb: &str, to: i32| {
             let name = format!("{verb} {}", param.name().to_lowercase());
             if icon.button(ui, &name, &name).clicked() {
-                param::set(scene.host, param, to);
+                param::set(frame.host, param, to);
             }
         };
         step(ui, Icon::Left, "Lower", (param.value() - 1).min(highest));
         let (response, _) =
             param::captioned(ui, "", param::shown(param).len().max(4) - 1, Sense::click_and_drag());
-        param::spin(ui, response, scene.host, param, tip);
+        param::spin(ui, response, frame.host, param, tip);
         step(ui, Icon::Right, "Raise", within(param.value() + 1));
     });
 }
 
-fn log_tempo(ui: &mut Ui, scene: &Scene) {
-    let set = scene.survey.song.options.bpm;
+fn log_tempo(ui: &mut Ui, frame: &FrameContext) {
+    let set = frame.song.options.bpm;
     let tip = "A log states no tempo, so Rowlock finds one from its notes.";
     if widgets::option(ui, "Detect", set.is_none(), tip).clicked() && set.is_some() {
-        scene.reload(|options| options.bpm = None);
+        frame.reload(|options| options.bpm = None);
     }
-    let known = set.or(scene.track.pulse().map(|pulse| pulse.bpm(None))).unwrap_or(120.0);
+    let known = set.or(frame.track.pulse().map(|pulse| pulse.bpm(None))).unwrap_or(120.0);
     let names = ("Song tempo", "Drag, or click to type the log's tempo.");
-    if let Some(bpm) = widgets::settled(ui, known, 30.0..=400.0, " BPM", names) {
-        scene.reload(|options| options.bpm = Some(bpm));
+    if let Some(bpm) = widgets::deferred_number(ui, known, 30.0..=400.0, " BPM", names) {
+        frame.reload(|options| options.bpm = Some(bpm));
     }
 }

@@ -4,21 +4,21 @@ use egui::{Popup, PopupCloseBehavior, Rect, ScrollArea, Sense, Ui, vec2};
 
 use super::settings;
 use crate::editor::dialogs::Dialog;
+use crate::editor::frame_context::{Cursor, FrameContext};
 use crate::editor::layout::{row, row_from_right};
-use crate::editor::library::Request;
-use crate::editor::scene::{Cursor, Scene};
+use crate::editor::loader::Request;
 use crate::editor::theme;
 use crate::editor::widgets::{self, Icon, param};
 use crate::preferences::ZOOMS;
 
 /// Gives the dialog that the user asked for.
-pub fn show(ui: &mut Ui, rect: Rect, scene: &Scene, cursor: &mut Cursor) -> Option<Dialog> {
+pub fn show(ui: &mut Ui, rect: Rect, frame: &FrameContext, cursor: &mut Cursor) -> Option<Dialog> {
     let mut asked = None;
     let right = &mut row_from_right(ui, "actions", rect);
     let more = Icon::Menu.button(right, "More", "Reloading, saving a copy, and the view");
-    panel(&more, |ui| menu(ui, scene, &mut asked));
+    panel(&more, |ui| menu(ui, frame, &mut asked));
     let button = widgets::button(right, "Settings", "Sound, sync, arrangement and outputs");
-    panel(&button, |ui| settings::all(ui, scene, cursor.seconds));
+    panel(&button, |ui| settings::all(ui, frame, cursor.seconds));
     if rect.width() >= 480.0 {
         if widgets::button(right, "Export", "Write the mix, stems, a MIDI file or a chip log")
             .clicked()
@@ -30,7 +30,7 @@ pub fn show(ui: &mut Ui, rect: Rect, scene: &Scene, cursor: &mut Cursor) -> Opti
     right.spacing_mut().item_spacing.x = 2.0;
     let step = |ui: &mut Ui, icon: Icon, name: &str, forwards| {
         if icon.button(ui, name, &format!("{name} in the folder")).clicked() {
-            scene.session.open(Request::Neighbour { forwards });
+            frame.session.open(Request::Neighbour { forwards });
         }
     };
     step(right, Icon::Right, "Next song", true);
@@ -44,8 +44,8 @@ pub fn show(ui: &mut Ui, rect: Rect, scene: &Scene, cursor: &mut Cursor) -> Opti
     }
 
     let left = &mut row(ui, "title", rect.with_max_x(right.min_rect().left()));
-    audition(left, rect.height() - 16.0, scene, cursor);
-    title(left, scene);
+    audition(left, rect.height() - 16.0, frame, cursor);
+    title(left, frame);
     asked
 }
 
@@ -71,32 +71,32 @@ fn panel(button: &egui::Response, contents: impl FnOnce(&mut Ui)) {
     });
 }
 
-fn audition(ui: &mut Ui, side: f32, scene: &Scene, cursor: &mut Cursor) {
+fn audition(ui: &mut Ui, side: f32, frame: &FrameContext, cursor: &mut Cursor) {
     let (rect, response) = ui.allocate_exact_size(vec2(side, side), Sense::click());
-    let (is_on, follows) = (scene.settings.audition, scene.monitor.is_host_playing());
-    let is_playing = is_on && scene.playhead.is_some() && !follows;
-    let ink = widgets::plate(ui, &response, is_playing.then_some(theme::ACCENT));
+    let (is_on, follows) = (frame.settings.audition, frame.monitor.is_host_playing());
+    let is_playing = is_on && frame.playhead.is_some() && !follows;
+    let ink = widgets::background(ui, &response, is_playing.then_some(theme::ACCENT));
     let icon = if is_playing { Icon::Stop } else { Icon::Play };
     icon.paint(ui.painter(), rect.center(), if follows { theme::ACCENT } else { ink });
     if response.clicked() && !follows {
         let has_ended =
-            scene.timeline.cycle().is_none() && cursor.seconds > scene.timeline.duration() - 0.25;
+            frame.timeline.cycle().is_none() && cursor.seconds > frame.timeline.duration() - 0.25;
         if is_playing {
-            param::set(scene.host, &scene.controls.audition, false);
+            param::set(frame.host, &frame.controls.audition, false);
         } else {
-            cursor.go_to(scene, if has_ended { 0.0 } else { cursor.seconds });
+            cursor.go_to(frame, if has_ended { 0.0 } else { cursor.seconds });
         }
     }
     let tip = if follows { "The host is playing" } else { "Play or stop without the host" };
     widgets::describe(response, "Audition", tip);
 }
 
-fn title(ui: &mut Ui, scene: &Scene) {
-    let about = scene.track.about();
-    let file = rowlock_formats::text::printable(&scene.survey.song.file.name);
+fn title(ui: &mut Ui, frame: &FrameContext) {
+    let about = frame.track.about();
+    let file = rowlock_formats::text::printable(&frame.song.file.name);
     let title = Some(about.title.trim()).filter(|title| !title.is_empty()).unwrap_or(&file);
     let format = format!("{} {}", about.format, about.variant);
-    let channels = format!("{} channels", scene.timeline.channels());
+    let channels = format!("{} channels", frame.timeline.channels());
     let rules = about.rules.map_or("", |rules| rules.name());
     let facts = [
         about.author.trim(),
@@ -117,15 +117,15 @@ fn title(ui: &mut Ui, scene: &Scene) {
     response.on_hover_ui_at_pointer(|ui| _ = ui.label(format!("{title}\n{facts}")));
 }
 
-fn menu(ui: &mut Ui, scene: &Scene, asked: &mut Option<Dialog>) {
+fn menu(ui: &mut Ui, frame: &FrameContext, asked: &mut Option<Dialog>) {
     let ticked = |ui: &mut Ui, label: &str, mut on: bool, tip: &str| {
         ui.visuals_mut().widgets.inactive.bg_fill = theme::FAINT;
         widgets::explain(ui.checkbox(&mut on, label), tip).clicked()
     };
     widgets::caption(ui, "File");
     let tip = "Load the song again whenever another program saves its file";
-    if ticked(ui, "Reload when the file changes", scene.saved.reload, tip) {
-        scene.remember(|saved| saved.reload ^= true);
+    if ticked(ui, "Reload when the file changes", frame.prefs.reload, tip) {
+        frame.update_prefs(|prefs| prefs.reload ^= true);
     }
     ui.horizontal(|ui| {
         for (label, tip, dialog) in [
@@ -141,8 +141,8 @@ fn menu(ui: &mut Ui, scene: &Scene, asked: &mut Option<Dialog>) {
     ui.add_space(4.0);
     widgets::caption(ui, "View");
     let tip = "Show the channels that this song never uses";
-    if ticked(ui, "Show unused channels", scene.saved.silent_channels, tip) {
-        scene.remember(|saved| saved.silent_channels ^= true);
+    if ticked(ui, "Show unused channels", frame.prefs.silent_channels, tip) {
+        frame.update_prefs(|prefs| prefs.silent_channels ^= true);
     }
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 2.0;

@@ -5,16 +5,16 @@ use rowlock_formats::sheet::Field;
 use rowlock_player::settings::Chip;
 use rowlock_player::{Instrument, Override};
 
+use crate::editor::frame_context::FrameContext;
 use crate::editor::layout::line;
-use crate::editor::scene::Scene;
 use crate::editor::{theme, widgets};
 
 /// The instrument with this number, from 1, if the song plays it.
-pub fn instrument<'a>(scene: &Scene<'a>, number: usize) -> Option<&'a Instrument> {
-    scene.track.instruments().get(number - 1).filter(|instrument| instrument.used)
+pub fn instrument<'a>(frame: &FrameContext<'a>, number: usize) -> Option<&'a Instrument> {
+    frame.track.instruments().get(number - 1).filter(|instrument| instrument.used)
 }
 
-pub fn show(ui: &mut Ui, scene: &Scene, number: u8, instrument: &Instrument) {
+pub fn show(ui: &mut Ui, frame: &FrameContext, number: u8, instrument: &Instrument) {
     // Trackers count from C-0, which is MIDI note 12.
     let note = instrument.pitch.map(|pitch| Field::note((pitch - 12.0).round() as u8));
     let pitch = note.map(|note| format!(", mostly at {}", note.text())).unwrap_or_default();
@@ -24,8 +24,8 @@ pub fn show(ui: &mut Ui, scene: &Scene, number: u8, instrument: &Instrument) {
         plot(ui, instrument.envelope.iter().copied());
     });
 
-    let before = scene.survey.song.options.instruments.get(&number).copied().unwrap_or_default();
-    let mut wishes = before;
+    let before = frame.song.options.instruments.get(&number).copied().unwrap_or_default();
+    let mut overrides = before;
     widgets::caption(ui, "On other chips");
     Grid::new("voicing").num_columns(2).spacing([14.0, 5.0]).show(ui, |ui| {
         for (chip, voicing) in
@@ -36,7 +36,7 @@ pub fn show(ui: &mut Ui, scene: &Scene, number: u8, instrument: &Instrument) {
                     let is_automatic = voice == voicing.automatic;
                     let tip = if is_automatic { "Rowlock's own choice" } else { "Use this voice" };
                     if widgets::option(ui, voice.name(), voice == voicing.chosen, tip).clicked() {
-                        wishes.set_voice(chip, (!is_automatic).then_some(voice));
+                        overrides.set_voice(chip, (!is_automatic).then_some(voice));
                     }
                 }
             });
@@ -44,23 +44,25 @@ pub fn show(ui: &mut Ui, scene: &Scene, number: u8, instrument: &Instrument) {
         line(ui, "Octave", |ui| {
             for octave in Override::OCTAVES {
                 let (label, tip) = (format!("{octave:+}"), "Moves the instrument by octaves");
-                if widgets::option(ui, &label, octave == wishes.octave, tip).clicked() {
-                    wishes.octave = octave;
+                if widgets::option(ui, &label, octave == overrides.octave, tip).clicked() {
+                    overrides.octave = octave;
                 }
             }
         });
         line(ui, "Level", |ui| {
             let range = (*Override::DECIBELS.start()).into()..=(*Override::DECIBELS.end()).into();
             let names = ("Instrument level", "Drag, or click to type the instrument's level.");
-            if let Some(level) = widgets::settled(ui, wishes.level_db.into(), range, " dB", names) {
-                wishes.level_db = level as f32;
+            if let Some(level) =
+                widgets::deferred_number(ui, overrides.level_db.into(), range, " dB", names)
+            {
+                overrides.level_db = level as f32;
             }
         });
     });
-    if wishes != before {
-        scene.reload(|options| {
-            options.instruments.insert(number, wishes);
-            options.instruments.retain(|_, wishes| *wishes != Override::default());
+    if overrides != before {
+        frame.reload(|options| {
+            options.instruments.insert(number, overrides);
+            options.instruments.retain(|_, overrides| *overrides != Override::default());
         });
     }
 }

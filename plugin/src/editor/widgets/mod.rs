@@ -46,7 +46,7 @@ pub fn text(
 }
 
 /// Paints a control's ground, in `lit` if it is on, and gives the colour for what goes on it.
-pub fn plate(ui: &Ui, response: &Response, lit: Option<Color32>) -> Color32 {
+pub fn background(ui: &Ui, response: &Response, lit: Option<Color32>) -> Color32 {
     let (fill, ink) = match (lit, response.hovered()) {
         (Some(colour), true) => (colour.lerp_to_gamma(theme::BRIGHT, 0.3), theme::WELL),
         (Some(colour), false) => (colour, theme::WELL),
@@ -64,7 +64,7 @@ pub fn button(ui: &mut Ui, label: &str, tip: &str) -> Response {
 pub fn lit_button(ui: &mut Ui, label: &str, tip: &str, lit: Option<Color32>) -> Response {
     let size = vec2(width(label, &theme::BODY) + 20.0, HEIGHT);
     let (rect, response) = ui.allocate_exact_size(size, Sense::click());
-    let ink = plate(ui, &response, lit);
+    let ink = background(ui, &response, lit);
     ui.painter().text(rect.center(), Align2::CENTER_CENTER, label, theme::BODY, ink);
     describe(response, label, tip)
 }
@@ -73,7 +73,7 @@ pub fn lit_button(ui: &mut Ui, label: &str, tip: &str, lit: Option<Color32>) -> 
 pub fn option(ui: &mut Ui, label: &str, on: bool, tip: &str) -> Response {
     let size = vec2(width(label, &theme::BODY) + 16.0, HEIGHT.min(ui.spacing().interact_size.y));
     let (rect, response) = ui.allocate_exact_size(size, Sense::click());
-    let mut ink = plate(ui, &response, None);
+    let mut ink = background(ui, &response, None);
     if on {
         ink = theme::ACCENT;
         ui.painter().rect_filled(rect, theme::RADIUS, ink.gamma_multiply(0.13));
@@ -126,7 +126,7 @@ impl Icon {
 
     pub fn button(self, ui: &mut Ui, name: &str, tip: &str) -> Response {
         let (rect, response) = ui.allocate_exact_size(vec2(HEIGHT, HEIGHT), Sense::click());
-        self.paint(ui.painter(), rect.center(), plate(ui, &response, None));
+        self.paint(ui.painter(), rect.center(), background(ui, &response, None));
         describe(response, name, tip)
     }
 }
@@ -137,7 +137,7 @@ pub fn caption(ui: &mut Ui, text: &str) {
 }
 
 /// A number whose change takes a reload, and so is given only when the drag or the typing is over.
-pub fn settled(
+pub fn deferred_number(
     ui: &mut Ui,
     known: f64,
     range: RangeInclusive<f64>,
@@ -158,6 +158,6 @@ pub fn settled(
 }
 
 /// Formats a time as minutes and seconds.
-pub fn clock(seconds: f64) -> String {
+pub fn time_text(seconds: f64) -> String {
     format!("{}:{:02}", seconds as u64 / 60, seconds as u64 % 60)
 }

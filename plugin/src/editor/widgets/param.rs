@@ -5,7 +5,7 @@ use egui::{
 };
 use nice_plug::prelude::{BoolParam, FloatParam, IntParam, Param, ParamSetter};
 
-use super::{HEIGHT, Icon, explain, plate, width};
+use super::{HEIGHT, Icon, background, explain, width};
 use crate::editor::theme;
 
 /// The points of dragging that cover a fader's range, however narrow it is drawn.
@@ -55,7 +55,7 @@ pub fn captioned(ui: &mut Ui, caption: &str, characters: usize, sense: Sense) ->
     let lead = if caption.is_empty() { 0.0 } else { width(caption, &theme::SMALL) + 8.0 };
     let size = vec2(lead + width(&" ".repeat(characters), &theme::BODY) + 28.0, HEIGHT);
     let (rect, response) = ui.allocate_exact_size(size, sense);
-    plate(ui, &response, None);
+    background(ui, &response, None);
     let at = rect.left_center() + vec2(8.0, 0.0);
     ui.painter().text(at, Align2::LEFT_CENTER, caption, theme::SMALL, theme::DIM);
     (response, rect.with_min_x(at.x + lead))

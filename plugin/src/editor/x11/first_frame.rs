@@ -15,19 +15,19 @@ const INTERVAL: Duration = Duration::from_millis(50);
 const FIRST_SERIAL: u32 = 0;
 
 /// It stops when it is dropped.
-pub struct Prompter(Option<(Sender<()>, JoinHandle<()>)>);
+pub struct FirstFrameRetry(Option<(Sender<()>, JoinHandle<()>)>);
 
-impl Prompter {
+impl FirstFrameRetry {
     pub fn start(window: u32) -> Option<Self> {
         let (stop, stopped) = channel();
         // On a server that cannot be asked, the window draws by a timer.
-        let work = move || _ = prompt(window, &stopped);
-        let thread = thread::Builder::new().name("rowlock-prompter".into()).spawn(work).ok()?;
+        let work = move || _ = request_frames(window, &stopped);
+        let thread = thread::Builder::new().name("rowlock-redraw".into()).spawn(work).ok()?;
         Some(Self(Some((stop, thread))))
     }
 }
 
-impl Drop for Prompter {
+impl Drop for FirstFrameRetry {
     fn drop(&mut self) {
         if let Some((stop, thread)) = self.0.take() {
             drop(stop);
@@ -36,7 +36,7 @@ impl Drop for Prompter {
     }
 }
 
-fn prompt(window: u32, stopped: &Receiver<()>) -> Result<(), Box<dyn Error>> {
+fn request_frames(window: u32, stopped: &Receiver<()>) -> Result<(), Box<dyn Error>> {
     let (server, _) = x11rb::connect(None)?;
     while stopped.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
         server.present_notify_msc(window, FIRST_SERIAL, 0, 1, 0)?.check()?;

@@ -7,29 +7,29 @@ use nice_plug_egui::Frame;
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 
 use super::handle::Parent;
-use first_frame::Prompter;
+use first_frame::FirstFrameRetry;
 use keys::HostKeys;
 
-pub struct Mender {
+pub struct Workarounds {
     parent: Parent,
     keys: HostKeys,
-    prompter: Option<Prompter>,
+    retry: Option<FirstFrameRetry>,
 }
 
-impl Mender {
+impl Workarounds {
     pub fn new(parent: Parent) -> Self {
-        Self { parent, keys: HostKeys::default(), prompter: None }
+        Self { parent, keys: HostKeys::default(), retry: None }
     }
 
     pub fn window_built(&mut self, frame: &Frame) {
         let handle = frame.baseview_window().window_handle().map(|handle| handle.as_raw());
         if let Ok(RawWindowHandle::Xlib(handle)) = handle {
-            self.prompter = Prompter::start(handle.window as _);
+            self.retry = FirstFrameRetry::start(handle.window as _);
         }
     }
 
     pub fn before_frame(&mut self, ctx: &egui::Context) {
-        self.prompter = None;
+        self.retry = None;
         if let Some(&window) = self.parent.0.get().filter(|_| !ctx.text_edit_focused()) {
             ctx.input(|input| self.keys.pass_on(input, window));
         }

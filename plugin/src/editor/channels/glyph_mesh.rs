@@ -9,7 +9,7 @@ use egui::{Color32, FontId, Galley, Mesh, Painter, Pos2, Rect, vec2};
 /// The mark for each character of an empty field.
 const DOT: char = '·';
 
-pub struct Lettering {
+pub struct GlyphMesh {
     alphabet: Arc<Galley>,
     /// The corners of each ASCII character, from the middle of its left side. The dot is last.
     glyphs: [Option<[Vertex; 4]>; 128],
@@ -17,7 +17,7 @@ pub struct Lettering {
     mesh: Mesh,
 }
 
-impl Lettering {
+impl GlyphMesh {
     /// Lasts for one frame, since the font's texture can be rebuilt between two.
     pub fn new(painter: &Painter, size: f32, advance: f32) -> Self {
         let alphabet = ('!'..='~').chain([DOT]).collect();

@@ -14,11 +14,11 @@ const SLICES: usize = 1024;
 const ENVELOPE_SECONDS: f64 = 1.0;
 const ENVELOPE_POINTS: usize = 32;
 
-pub struct Survey {
+pub struct SongOverview {
     pub song: LoadedSong,
-    pub channels: Vec<Channel>,
+    pub channels: Vec<ChannelSummary>,
     /// From number 1.
-    pub instruments: Vec<Instrument>,
+    pub instruments: Vec<InstrumentSummary>,
     /// Each stretch of the first pass that one order plays, in the song's seconds.
     pub orders: Vec<(u16, Range<f64>)>,
     /// A line of pixels for each channel, more opaque where it is louder.
@@ -27,7 +27,7 @@ pub struct Survey {
     pub loop_start: Option<f64>,
 }
 
-pub struct Channel {
+pub struct ChannelSummary {
     pub name: String,
     pub colour: Color32,
     /// The highest level of its voices. It is 0 if the channel never sounds.
@@ -36,7 +36,7 @@ pub struct Channel {
 }
 
 #[derive(Clone, Default)]
-pub struct Instrument {
+pub struct InstrumentSummary {
     pub name: String,
     pub notes: usize,
     /// The level through its fullest note, scaled to reach 1. Empty if it never sounds.
@@ -55,22 +55,22 @@ pub fn tick_at(timeline: &Timeline, seconds: f64) -> usize {
     timeline.locate(timeline.tick_from(seconds + 1e-6).saturating_sub(1)).0
 }
 
-impl Survey {
+impl SongOverview {
     /// Whether the other is of the same song, read so that it has the same rows.
     pub fn has_rows_of(&self, other: &Self) -> bool {
         let (own, other) = (&self.song, &other.song);
         own.file == other.file && own.track.timeline().rows() == other.track.timeline().rows()
     }
 
-    pub fn of(song: LoadedSong) -> Self {
+    pub fn new(song: LoadedSong) -> Self {
         let (about, timeline) = (song.track.about(), song.track.timeline());
-        let channel = |index: usize| Channel {
+        let channel = |index: usize| ChannelSummary {
             name: about.channels.get(index).cloned().unwrap_or_default(),
             colour: theme::DIM,
             loudest: 0.0,
             pitches: Rangef::NOTHING,
         };
-        let mut channels: Vec<Channel> = (0..timeline.channels()).map(channel).collect();
+        let mut channels: Vec<ChannelSummary> = (0..timeline.channels()).map(channel).collect();
         let mut semitones = vec![[0_u32; 256]; channels.len()];
         for tick in 0..timeline.ticks() {
             let voices = timeline.voices(tick).iter().enumerate();
@@ -80,7 +80,8 @@ impl Survey {
             }
         }
         channels.iter_mut().zip(&semitones).for_each(|(c, ticks)| c.pitches = usual_range(ticks));
-        let used: Vec<&mut Channel> = channels.iter_mut().filter(|c| c.loudest > 0.0).collect();
+        let used: Vec<&mut ChannelSummary> =
+            channels.iter_mut().filter(|c| c.loudest > 0.0).collect();
         let colours = theme::channel_colours(&used.iter().map(|c| &*c.name).collect::<Vec<_>>());
         used.into_iter().zip(colours).for_each(|(channel, colour)| channel.colour = colour);
         let second_pass = timeline.tick_start(timeline.pass_end(2)) - timeline.duration();
@@ -126,7 +127,7 @@ fn orders(timeline: &Timeline) -> Vec<(u16, Range<f64>)> {
     runs.zip(ends).map(|(run, end)| (run[0].place.order, run[0].start.max(0.0)..end)).collect()
 }
 
-fn activity(timeline: &Timeline, channels: &[Channel]) -> ColorImage {
+fn activity(timeline: &Timeline, channels: &[ChannelSummary]) -> ColorImage {
     let mut image = ColorImage::filled([SLICES, channels.len().max(1)], Color32::TRANSPARENT);
     let tick = |slice: usize| tick_at(timeline, timeline.duration() * slice as f64 / SLICES as f64);
     for slice in 0..SLICES {
@@ -142,31 +143,32 @@ fn activity(timeline: &Timeline, channels: &[Channel]) -> ColorImage {
 }
 
 #[derive(Clone, Default)]
-struct Note {
+struct NoteSpan {
     instrument: usize,
     channel: usize,
     ticks: Range<usize>,
     /// The sum of its levels, as far as an envelope shows.
-    fullness: f32,
+    level_sum: f32,
 }
 
-fn instruments(timeline: &Timeline, names: &[String]) -> Vec<Instrument> {
-    let named = |name: &String| Instrument { name: name.clone(), ..Instrument::default() };
-    let mut instruments: Vec<Instrument> = names.iter().map(named).collect();
-    let mut fullest = vec![Note::default(); names.len()];
+fn instruments(timeline: &Timeline, names: &[String]) -> Vec<InstrumentSummary> {
+    let named =
+        |name: &String| InstrumentSummary { name: name.clone(), ..InstrumentSummary::default() };
+    let mut instruments: Vec<InstrumentSummary> = names.iter().map(named).collect();
+    let mut fullest = vec![NoteSpan::default(); names.len()];
     for channel in 0..timeline.channels() {
-        let mut note = Note::default();
+        let mut note = NoteSpan::default();
         for tick in 0..=timeline.first_pass() {
             let is_over = tick == timeline.first_pass();
             let voice = if is_over { Voice::default() } else { timeline.voices(tick)[channel] };
             let instrument = usize::from(voice.instrument);
             if voice.onset || instrument != note.instrument {
-                let next = Note { instrument, channel, ticks: tick..tick, fullness: 0.0 };
+                let next = NoteSpan { instrument, channel, ticks: tick..tick, level_sum: 0.0 };
                 let ended = std::mem::replace(&mut note, next);
                 let index = ended.instrument.wrapping_sub(1);
-                if index < names.len() && ended.fullness > 0.0 {
+                if index < names.len() && ended.level_sum > 0.0 {
                     instruments[index].notes += 1;
-                    if ended.fullness > fullest[index].fullness {
+                    if ended.level_sum > fullest[index].level_sum {
                         fullest[index] = ended;
                     }
                 }
@@ -175,7 +177,7 @@ fn instruments(timeline: &Timeline, names: &[String]) -> Vec<Instrument> {
             let age =
                 timeline.tick_start(tick as u64) - timeline.tick_start(note.ticks.start as u64);
             if age < ENVELOPE_SECONDS {
-                note.fullness += loudness(voice);
+                note.level_sum += loudness(voice);
             }
         }
     }
@@ -188,7 +190,7 @@ fn instruments(timeline: &Timeline, names: &[String]) -> Vec<Instrument> {
     instruments
 }
 
-fn envelope(timeline: &Timeline, note: &Note) -> Vec<f32> {
+fn envelope(timeline: &Timeline, note: &NoteSpan) -> Vec<f32> {
     let [start, end] = [note.ticks.start, note.ticks.end].map(|t| timeline.tick_start(t as u64));
     let level =
         |point: usize| match start + ENVELOPE_SECONDS * point as f64 / ENVELOPE_POINTS as f64 {

@@ -3,15 +3,15 @@
 use egui::{Painter, Rect, Response, Shape, Stroke, pos2};
 use rowlock_player::timeline::Place;
 
-use crate::editor::scene::Scene;
+use crate::editor::frame_context::FrameContext;
 use crate::editor::theme;
 
 /// `cell` is the room of a row's number.
-pub fn mark(painter: &Painter, cell: Rect, count: u64, scene: &Scene) {
-    if scene.beat_map().is_none_or(|map| map.downbeat() as u64 != count) {
+pub fn mark(painter: &Painter, cell: Rect, count: u64, frame: &FrameContext) {
+    if frame.beat_map().is_none_or(|map| map.downbeat() as u64 != count) {
         return;
     }
-    let is_chosen = scene.survey.song.options.beat.downbeat.is_some();
+    let is_chosen = frame.song.options.beat.downbeat.is_some();
     let colour = if is_chosen { theme::WARNING } else { theme::DIM };
     let corners = [(0.0, -4.0), (5.0, 0.0), (0.0, 4.0)];
     let corners = corners.map(|(x, y)| pos2(cell.left() + 1.0 + x, cell.center().y + y));
@@ -19,11 +19,17 @@ pub fn mark(painter: &Painter, cell: Rect, count: u64, scene: &Scene) {
 }
 
 /// Takes the pointer over a row's number.
-pub fn offer(painter: &Painter, response: Response, cell: Rect, place: Place, scene: &Scene) {
-    let is_chosen = scene.survey.song.options.beat.downbeat == Some(place);
+pub fn offer(
+    painter: &Painter,
+    response: Response,
+    cell: Rect,
+    place: Place,
+    frame: &FrameContext,
+) {
+    let is_chosen = frame.song.options.beat.downbeat == Some(place);
     painter.rect_stroke(cell, 2.0, (1.0, theme::FAINT), egui::StrokeKind::Inside);
     if response.clicked() {
-        scene.reload(|options| options.beat.downbeat = (!is_chosen).then_some(place));
+        frame.reload(|options| options.beat.downbeat = (!is_chosen).then_some(place));
     }
     response.on_hover_text_at_pointer(match is_chosen {
         true => "Click to let Rowlock find the downbeat",

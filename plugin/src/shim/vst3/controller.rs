@@ -8,11 +8,11 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{ComPtr, ComRef, ComWrapper};
 
-use super::handler::Handler;
-use super::{Guard, verdict};
+use super::handler::HandlerProxy;
+use super::{Vst3Shim, to_result};
 use crate::lock;
 
-impl IEditControllerTrait for Guard {
+impl IEditControllerTrait for Vst3Shim {
     forward! { IEditControllerTrait:
         setState(stream: *mut IBStream);
         getState(stream: *mut IBStream);
@@ -37,7 +37,7 @@ impl IEditControllerTrait for Guard {
 
     /// While blocks come, they bring the same values, and on time.
     unsafe fn setParamNormalized(&self, id: ParamID, value: ParamValue) -> tresult {
-        verdict(self.is_processing.load(Relaxed) || self.inputs.set(id, value))
+        to_result(self.is_processing.load(Relaxed) || self.inputs.set(id, value))
     }
 
     unsafe fn setComponentHandler(&self, host: *mut IComponentHandler) -> tresult {
@@ -45,7 +45,7 @@ impl IEditControllerTrait for Guard {
         let host = unsafe { ComRef::from_raw(host) }.map(|host| host.to_com_ptr());
         let song_changed = self.inputs.id_of(self.shared.controls.song_changed.as_ptr());
         let handler = host.and_then(|host| {
-            ComWrapper::new(Handler { host, inputs: self.inputs.clone(), song_changed })
+            ComWrapper::new(HandlerProxy { host, inputs: self.inputs.clone(), song_changed })
                 .to_com_ptr::<IComponentHandler>()
         });
         let pointer = handler.as_ref().map_or(null_mut(), ComPtr::as_ptr);
@@ -63,7 +63,7 @@ impl IEditControllerTrait for Guard {
             {
                 return kInvalidArgument;
             }
-            mend_midi_controller(&mut *info);
+            fix_midi_controller(&mut *info);
         }
         kResultOk
     }
@@ -73,14 +73,14 @@ impl IEditControllerTrait for Guard {
         let create = || unsafe { ComPtr::from_raw(self.wrapper.createView(name)) };
         let view = self.view.get_or_init(create).clone();
         #[cfg(target_os = "linux")]
-        let view = view.and_then(super::view::guard);
+        let view = view.and_then(super::view::wrap);
         view.map_or(null_mut(), ComPtr::into_raw)
     }
 }
 
 /// VST3 sends controllers as 2,080 hidden parameters. Hosts such as pedalboard know to pass over
 /// them only by JUCE's names, and otherwise spend a minute on them at every load.
-fn mend_midi_controller(info: &mut ParameterInfo) {
+fn fix_midi_controller(info: &mut ParameterInfo) {
     let title = String::from_utf16_lossy(&info.title);
     let Some(rest) = title.strip_prefix("MIDI ") else { return };
     let renamed = "MIDI CC ".encode_utf16().chain(rest.encode_utf16());
@@ -91,13 +91,13 @@ fn mend_midi_controller(info: &mut ParameterInfo) {
     }
 }
 
-impl IMidiMappingTrait for Guard {
+impl IMidiMappingTrait for Vst3Shim {
     forward! { IMidiMappingTrait:
         getMidiControllerAssignment(bus: int32, channel: int16, number: CtrlNumber, id: *mut ParamID);
     }
 }
 
-impl IUnitInfoTrait for Guard {
+impl IUnitInfoTrait for Vst3Shim {
     forward! { IUnitInfoTrait:
         getUnitCount() -> int32;
         getUnitInfo(index: int32, info: *mut UnitInfo);

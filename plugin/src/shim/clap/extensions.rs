@@ -12,11 +12,11 @@ use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 use clap_sys::plugin::clap_plugin;
 use clap_sys::stream::{clap_istream, clap_ostream};
 
-use super::Guard;
+use super::ClapShim;
 use crate::state::Framing;
 
 /// The framework's table, with our own `get_info`.
-pub type Params = OnceLock<clap_plugin_params>;
+pub type ParamsTable = OnceLock<clap_plugin_params>;
 
 static STATE: clap_plugin_state = clap_plugin_state { save: Some(save), load: Some(load) };
 static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
@@ -27,21 +27,21 @@ pub unsafe extern "C" fn get(plugin: *const clap_plugin, id: *const c_char) -> *
     }
     // SAFETY: CLAP passes our plugin and a C string, and each ID goes with its own type.
     unsafe {
-        let (guard, id) = (Guard::of(plugin), CStr::from_ptr(id));
+        let (shim, id) = (ClapShim::of(plugin), CStr::from_ptr(id));
         if id == CLAP_EXT_STATE {
             from_ref(&STATE).cast()
         } else if id == CLAP_EXT_TAIL {
             from_ref(&TAIL).cast()
         } else if id == CLAP_EXT_PARAMS
-            && let Some(&table) = guard.framework_extension(id)
+            && let Some(&table) = shim.inner_extension(id)
         {
-            let mended = || clap_plugin_params { get_info: Some(parameter_info), ..table };
-            from_ref(guard.params.get_or_init(mended)).cast()
-        } else if id == CLAP_EXT_GUI && guard.host_extension::<clap_host_gui>(id).is_none() {
+            let patched = || clap_plugin_params { get_info: Some(parameter_info), ..table };
+            from_ref(shim.params.get_or_init(patched)).cast()
+        } else if id == CLAP_EXT_GUI && shim.host_extension::<clap_host_gui>(id).is_none() {
             // The framework would abort as it opened the editor.
             null()
         } else {
-            guard.inner.get_extension.map_or(null(), |get| get(&guard.inner, id.as_ptr()))
+            shim.inner.get_extension.map_or(null(), |get| get(&shim.inner, id.as_ptr()))
         }
     }
 }
@@ -59,7 +59,7 @@ unsafe extern "C" fn parameter_info(
 ) -> bool {
     // SAFETY: CLAP passes our plugin, and its other arguments are passed on as they came.
     unsafe {
-        let table = Guard::of(plugin).framework_extension::<clap_plugin_params>(CLAP_EXT_PARAMS);
+        let table = ClapShim::of(plugin).inner_extension::<clap_plugin_params>(CLAP_EXT_PARAMS);
         let functions = table.and_then(|table| table.count.zip(table.get_info));
         functions.is_some_and(|(count, get)| index < count(plugin) && get(plugin, index, info))
     }
@@ -67,45 +67,45 @@ unsafe extern "C" fn parameter_info(
 
 unsafe extern "C" fn save(plugin: *const clap_plugin, stream: *const clap_ostream) -> bool {
     // SAFETY: CLAP passes our plugin, and a stream or null.
-    let (guard, stream) = unsafe { (Guard::of(plugin), stream.as_ref()) };
-    stream.is_some_and(|stream| guard.shared.save(Stream(stream), Framing::LengthFirst))
+    let (shim, stream) = unsafe { (ClapShim::of(plugin), stream.as_ref()) };
+    stream.is_some_and(|stream| shim.shared.save(ClapStream(stream), Framing::LengthFirst))
 }
 
 unsafe extern "C" fn load(plugin: *const clap_plugin, stream: *const clap_istream) -> bool {
     // SAFETY: CLAP passes our plugin, and a stream or null, on the main thread, where the host may
     // be asked to read the parameters again.
     unsafe {
-        let (guard, Some(stream)) = (Guard::of(plugin), stream.as_ref()) else { return false };
-        let is_restored = guard.shared.restore(Stream(stream), Framing::LengthFirst);
-        let params = guard.host_extension::<clap_host_params>(CLAP_EXT_PARAMS);
+        let (shim, Some(stream)) = (ClapShim::of(plugin), stream.as_ref()) else { return false };
+        let is_restored = shim.shared.restore(ClapStream(stream), Framing::LengthFirst);
+        let params = shim.host_extension::<clap_host_params>(CLAP_EXT_PARAMS);
         if let Some(rescan) = params.and_then(|params| params.rescan).filter(|_| is_restored) {
-            rescan(guard.host, CLAP_PARAM_RESCAN_VALUES);
+            rescan(shim.host, CLAP_PARAM_RESCAN_VALUES);
         }
         is_restored
     }
 }
 
 /// One of the host's streams.
-struct Stream<'a, T>(&'a T);
+struct ClapStream<'a, T>(&'a T);
 
-fn moved(bytes: Option<i64>, most: usize) -> io::Result<usize> {
+fn byte_count(bytes: Option<i64>, most: usize) -> io::Result<usize> {
     let bytes = bytes.and_then(|bytes| usize::try_from(bytes).ok()).filter(|&bytes| bytes <= most);
     bytes.ok_or(io::ErrorKind::Other.into())
 }
 
-impl Read for Stream<'_, clap_istream> {
-    fn read(&mut self, room: &mut [u8]) -> io::Result<usize> {
-        let (pointer, size) = (room.as_mut_ptr().cast(), room.len() as u64);
+impl Read for ClapStream<'_, clap_istream> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let (pointer, size) = (buffer.as_mut_ptr().cast(), buffer.len() as u64);
         // SAFETY: there is room for `size` bytes.
-        moved(self.0.read.map(|read| unsafe { read(self.0, pointer, size) }), room.len())
+        byte_count(self.0.read.map(|read| unsafe { read(self.0, pointer, size) }), buffer.len())
     }
 }
 
-impl Write for Stream<'_, clap_ostream> {
+impl Write for ClapStream<'_, clap_ostream> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let (pointer, size) = (bytes.as_ptr().cast(), bytes.len() as u64);
         // SAFETY: there are `size` bytes.
-        moved(self.0.write.map(|write| unsafe { write(self.0, pointer, size) }), bytes.len())
+        byte_count(self.0.write.map(|write| unsafe { write(self.0, pointer, size) }), bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {

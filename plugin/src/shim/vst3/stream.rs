@@ -5,9 +5,9 @@ use std::io::{self, Read, Write};
 use vst3::ComRef;
 use vst3::Steinberg::*;
 
-pub struct Stream<'a>(ComRef<'a, IBStream>);
+pub struct Vst3Stream<'a>(ComRef<'a, IBStream>);
 
-impl Stream<'_> {
+impl Vst3Stream<'_> {
     /// # Safety
     ///
     /// `stream` must be null, or outlive the result.
@@ -17,17 +17,17 @@ impl Stream<'_> {
     }
 }
 
-impl Read for Stream<'_> {
+impl Read for Vst3Stream<'_> {
     /// Some hosts call a short read a failure, so only the count is believed.
-    fn read(&mut self, room: &mut [u8]) -> io::Result<usize> {
-        let (size, mut read) = (room.len().try_into().unwrap_or(int32::MAX), 0);
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let (size, mut read) = (buffer.len().try_into().unwrap_or(int32::MAX), 0);
         // SAFETY: there is room for `size` bytes.
-        unsafe { self.0.read(room.as_mut_ptr().cast(), size, &mut read) };
+        unsafe { self.0.read(buffer.as_mut_ptr().cast(), size, &mut read) };
         Ok(read.clamp(0, size) as usize)
     }
 }
 
-impl Write for Stream<'_> {
+impl Write for Vst3Stream<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let size = bytes.len().try_into().unwrap_or(int32::MAX);
         // A host that gives no count has taken all.

@@ -5,45 +5,47 @@ use rowlock_player::settings::{Chip, Settings};
 use rowlock_player::timeline::{BeatMap, MappedOrder, Timeline, Voice};
 use rowlock_player::{Layout, LoadOptions, Track};
 
-use super::library::Request;
-use super::survey::{Survey, tick_at};
+use super::loader::Request;
+use super::song_overview::{SongOverview, tick_at};
 use super::widgets::param;
 use super::{Preferences, Session};
 use crate::monitor::Monitor;
 use crate::params::Controls;
+use crate::song_slot::LoadedSong;
 
-pub struct Scene<'a> {
+pub struct FrameContext<'a> {
     pub session: &'a Session,
     pub host: &'a ParamSetter<'a>,
     pub controls: &'a Controls,
     pub monitor: &'a Monitor,
-    pub survey: &'a Survey,
+    pub overview: &'a SongOverview,
+    pub song: &'a LoadedSong,
     pub track: &'a Track,
     pub timeline: &'a Timeline,
     pub settings: Settings,
-    pub saved: &'a Preferences,
+    pub prefs: &'a Preferences,
     pub layout: Layout<'a>,
     /// The host's.
     pub beats_per_bar: f64,
     /// In the song's own seconds. `None` in silence.
     pub playhead: Option<f64>,
     /// The channels that are shown.
-    pub channels: Vec<usize>,
+    pub shown: Vec<usize>,
     /// A bit for each channel that mutes and solos let through.
     heard: u32,
 }
 
-impl<'a> Scene<'a> {
+impl<'a> FrameContext<'a> {
     pub fn new(
         session: &'a Session,
         host: &'a ParamSetter<'a>,
-        survey: &'a Survey,
-        saved: &'a Preferences,
+        overview: &'a SongOverview,
+        prefs: &'a Preferences,
     ) -> Self {
         let (controls, monitor) = (&session.shared().controls, &session.shared().monitor);
-        let (track, settings) = (&*survey.song.track, controls.settings());
-        let strips = survey.channels.iter().zip(&settings.mix.strips).enumerate();
-        let shows_all = saved.silent_channels || survey.channels.iter().all(|c| c.loudest == 0.0);
+        let (track, settings) = (&*overview.song.track, controls.settings());
+        let strips = overview.channels.iter().zip(&settings.mix.strips).enumerate();
+        let shows_all = prefs.silent_channels || overview.channels.iter().all(|c| c.loudest == 0.0);
         // A solo on a hidden channel would silence the song with nothing to show why.
         let shown = strips.filter(|(_, (c, strip))| shows_all || c.loudest > 0.0 || strip.solo);
         Self {
@@ -51,14 +53,15 @@ impl<'a> Scene<'a> {
             host,
             controls,
             monitor,
-            survey,
+            overview,
+            song: &overview.song,
             track,
             timeline: track.timeline(),
-            saved,
+            prefs,
             layout: Layout::new(track, &settings.sync, monitor.host_bpm()),
             beats_per_bar: monitor.beats_per_bar(),
             playhead: monitor.playhead(),
-            channels: shown.map(|(channel, _)| channel).collect(),
+            shown: shown.map(|(channel, _)| channel).collect(),
             heard: settings.mix.heard(track.timeline().channels()),
             settings,
         }
@@ -80,7 +83,7 @@ impl<'a> Scene<'a> {
 
     /// What the beat map made of the order that plays at a time.
     pub fn mapped_order(&self, seconds: f64) -> Option<&'a MappedOrder> {
-        let row = self.timeline.row_at(self.survey.in_first_pass(seconds)) as usize;
+        let row = self.timeline.row_at(self.overview.in_first_pass(seconds)) as usize;
         self.beat_map()?.orders().iter().rfind(|order| order.row <= row)
     }
 
@@ -94,7 +97,7 @@ impl<'a> Scene<'a> {
 
     /// Loads the song again, with a change to its options.
     pub fn reload(&self, change: impl FnOnce(&mut LoadOptions)) {
-        let mut options = self.survey.song.options.clone();
+        let mut options = self.song.options.clone();
         change(&mut options);
         self.session.open(Request::Options(options));
     }
@@ -104,7 +107,7 @@ impl<'a> Scene<'a> {
         self.playhead.map_or(&[], |seconds| self.timeline.voices(tick_at(self.timeline, seconds)))
     }
 
-    pub fn remember(&self, change: impl FnOnce(&mut Preferences)) {
+    pub fn update_prefs(&self, change: impl FnOnce(&mut Preferences)) {
         change(&mut self.session.shared().editor.lock());
         self.monitor.repaint.request_repaint();
     }
@@ -121,22 +124,22 @@ pub struct Cursor {
 }
 
 impl Cursor {
-    pub fn follow(&mut self, scene: &Scene) {
-        if let Some(seconds) = scene.playhead.filter(|_| !self.browsing) {
+    pub fn follow(&mut self, frame: &FrameContext) {
+        if let Some(seconds) = frame.playhead.filter(|_| !self.browsing) {
             self.seconds = seconds;
         }
         // Otherwise the song would carry on when the user next stops the host.
-        if scene.monitor.is_host_playing() && std::mem::take(&mut self.auditioning) {
-            param::set(scene.host, &scene.controls.audition, false);
+        if frame.monitor.is_host_playing() && std::mem::take(&mut self.auditioning) {
+            param::set(frame.host, &frame.controls.audition, false);
         }
     }
 
     /// Plays from a time if the host is stopped, and otherwise only looks there.
-    pub fn go_to(&mut self, scene: &Scene, seconds: f64) {
-        (self.seconds, self.browsing) = (seconds, scene.monitor.is_host_playing());
+    pub fn go_to(&mut self, frame: &FrameContext, seconds: f64) {
+        (self.seconds, self.browsing) = (seconds, frame.monitor.is_host_playing());
         if !self.browsing {
-            scene.monitor.request_audition_from(scene.survey.in_first_pass(seconds));
-            param::set(scene.host, &scene.controls.audition, true);
+            frame.monitor.request_audition_from(frame.overview.in_first_pass(seconds));
+            param::set(frame.host, &frame.controls.audition, true);
             self.auditioning = true;
         }
     }

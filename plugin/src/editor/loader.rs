@@ -17,11 +17,13 @@ const WATCH_INTERVAL: Duration = Duration::from_millis(200);
 
 /// Enough of a file to tell that it has changed.
 #[derive(Clone, PartialEq)]
-struct Stamp(PathBuf, Option<SystemTime>, u64);
+struct FileVersion(PathBuf, Option<SystemTime>, u64);
 
-impl Stamp {
+impl FileVersion {
     fn of(path: &Path) -> Option<Self> {
-        path.metadata().ok().map(|facts| Self(path.into(), facts.modified().ok(), facts.len()))
+        path.metadata()
+            .ok()
+            .map(|metadata| Self(path.into(), metadata.modified().ok(), metadata.len()))
     }
 }
 
@@ -36,31 +38,32 @@ pub enum Request {
     Options(LoadOptions),
 }
 
-pub struct Library {
+pub struct SongLoader {
     pub shared: Arc<Shared>,
     pub closing: AtomicBool,
     /// Whether there is a new song that the host has not been told of.
     pub changed: AtomicBool,
-    asked: AtomicU64,
-    served: AtomicU64,
+    last_requested: AtomicU64,
+    last_finished: AtomicU64,
     /// Held during a load, so that an older one cannot finish last.
-    turn: Mutex<()>,
+    load_lock: Mutex<()>,
     /// The song's file as it was when it was last read.
-    read: Mutex<Option<Stamp>>,
+    last_read: Mutex<Option<FileVersion>>,
 }
 
-impl Library {
+impl SongLoader {
     pub fn new(shared: Arc<Shared>) -> Self {
-        let (closing, changed, asked, served, turn, read) = Default::default();
-        Self { shared, closing, changed, asked, served, turn, read }
+        let (closing, changed, last_requested, last_finished, load_lock, last_read) =
+            Default::default();
+        Self { shared, closing, changed, last_requested, last_finished, load_lock, last_read }
     }
 
     pub fn take_ticket(&self) -> u64 {
-        self.asked.fetch_add(1, Relaxed) + 1
+        self.last_requested.fetch_add(1, Relaxed) + 1
     }
 
     pub fn is_loading(&self) -> bool {
-        self.served.load(Relaxed) < self.asked.load(Relaxed)
+        self.last_finished.load(Relaxed) < self.last_requested.load(Relaxed)
     }
 
     /// The song's file, unless the host has put in another song since it was opened.
@@ -70,8 +73,9 @@ impl Library {
     }
 
     pub fn serve(&self, ticket: u64, request: Request) {
-        let _turn = lock(&self.turn);
-        let is_wanted = || self.asked.load(Relaxed) == ticket && !self.closing.load(Relaxed);
+        let _lock = lock(&self.load_lock);
+        let is_wanted =
+            || self.last_requested.load(Relaxed) == ticket && !self.closing.load(Relaxed);
         let serve = || match request {
             Request::File(path) => self.load_path(&path, LoadOptions::default()),
             Request::BuiltIn(file) => _ = self.load(file, None, LoadOptions::default()),
@@ -85,18 +89,18 @@ impl Library {
         if is_wanted() && contain(serve).is_none() {
             self.shared.song.set_problem(Some("a fault in Rowlock stopped the load".into()));
         }
-        self.served.fetch_max(ticket, Relaxed);
+        self.last_finished.fetch_max(ticket, Relaxed);
     }
 
     /// Reloads the song whenever its file has changed and then come to rest.
     pub fn watch(&self) {
         let mut last = None;
         while self.shared.editor.lock().reload && !self.closing.load(Relaxed) {
-            let turn = lock(&self.turn);
-            let now = self.path().and_then(|path| Stamp::of(&path));
+            let load_lock = lock(&self.load_lock);
+            let now = self.path().and_then(|path| FileVersion::of(&path));
             if let Some(now) = now.as_ref().filter(|_| now == last) {
                 // A song that came from the project stays, until its file changes from here on.
-                let read = lock(&self.read).replace(now.clone());
+                let read = lock(&self.last_read).replace(now.clone());
                 if read.is_some_and(|read| read.0 == now.0 && read != *now) {
                     let options = self.shared.song.song().map(|song| song.options);
                     self.load_path(&now.0, options.unwrap_or_default());
@@ -104,22 +108,22 @@ impl Library {
                 }
             }
             last = now;
-            drop(turn);
+            drop(load_lock);
             std::thread::park_timeout(WATCH_INTERVAL);
         }
     }
 
     fn load_path(&self, path: &Path, options: LoadOptions) {
-        let stamp = Stamp::of(path);
+        let version = FileVersion::of(path);
         // Opening a pipe would wait for ever.
         let file = match path.metadata() {
-            Ok(facts) if !facts.is_file() => Err("not a file".into()),
+            Ok(metadata) if !metadata.is_file() => Err("not a file".into()),
             _ => SongFile::read(path).map_err(|error| error.to_string()),
         };
         match file {
             Ok(file) => {
                 if self.load(file, Some(path), options) {
-                    *lock(&self.read) = stamp;
+                    *lock(&self.last_read) = version;
                 }
             }
             Err(cause) => self.shared.song.set_problem(Some(format!("{}: {cause}", name(path)))),
@@ -129,10 +133,10 @@ impl Library {
     fn load(&self, file: SongFile, path: Option<&Path>, options: LoadOptions) -> bool {
         let loaded = self.shared.song.load(file, options);
         if loaded {
-            self.shared.note_chosen_song();
-            let mut saved = self.shared.editor.lock();
-            saved.path = None;
-            path.inspect(|path| saved.opened(path));
+            self.shared.mark_song_chosen();
+            let mut prefs = self.shared.editor.lock();
+            prefs.path = None;
+            path.inspect(|path| prefs.opened(path));
             self.changed.store(true, Relaxed);
         }
         loaded

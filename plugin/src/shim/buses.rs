@@ -10,9 +10,9 @@ use crate::BUSES;
 pub type Pair = [*mut f32; 2];
 
 /// A host that passes more frames than it announced is still served up to this many.
-const LEAST_FRAMES: usize = 8192;
+const MIN_FRAMES: usize = 8192;
 /// A host may announce two billion frames, and there is no memory for that.
-const MOST_FRAMES: usize = 1 << 19;
+const MAX_FRAMES: usize = 1 << 19;
 
 /// What the host gave for one bus.
 #[derive(Clone, Copy)]
@@ -42,15 +42,15 @@ impl HostBus {
 
 /// Buffers that stand in for those that the host does not give.
 #[derive(Default)]
-pub struct StandIns {
+pub struct SpareBuffers {
     samples: Vec<f32>,
     frames: usize,
     buses: usize,
 }
 
-impl StandIns {
+impl SpareBuffers {
     pub fn new(buses: usize, max_frames: usize) -> Self {
-        let (buses, frames) = (buses.clamp(1, BUSES), max_frames.clamp(LEAST_FRAMES, MOST_FRAMES));
+        let (buses, frames) = (buses.clamp(1, BUSES), max_frames.clamp(MIN_FRAMES, MAX_FRAMES));
         Self { samples: vec![0.0; 2 * buses * frames], frames, buses }
     }
 

@@ -9,11 +9,11 @@ use egui::{
 use rowlock_formats::sheet::{Field, Sheet, Spot};
 use rowlock_player::timeline::Place;
 
-use super::columns::{self, Columns, Lane};
-use super::lettering::Lettering;
+use super::columns::{self, ChannelArea, Columns};
+use super::glyph_mesh::GlyphMesh;
 use super::{downbeat, roll};
-use crate::editor::scene::{Cursor, Scene};
-use crate::editor::survey::loudness;
+use crate::editor::frame_context::{Cursor, FrameContext};
+use crate::editor::song_overview::loudness;
 use crate::editor::{theme, widgets};
 
 /// The time that a line stands for in a song without rows.
@@ -32,30 +32,36 @@ pub struct Line {
     place: Option<Place>,
 }
 
-pub fn show(ui: &Ui, response: Response, columns: &Columns, scene: &Scene, cursor: &mut Cursor) {
+pub fn show(
+    ui: &Ui,
+    response: Response,
+    columns: &Columns,
+    frame: &FrameContext,
+    cursor: &mut Cursor,
+) {
     let rect = response.rect;
     let painter = ui.painter_at(rect);
     let view = rect.with_min_x(rect.left() + columns.gutter);
     let top = (rect.center().y - columns.row_height / 2.0).round_to_pixels(ui.pixels_per_point());
     let centre = Rangef::new(top, top + columns.row_height);
-    let lines = lines(rect, centre, scene, cursor.seconds);
+    let lines = lines(rect, centre, frame, cursor.seconds);
     let current = lines.iter().find(|line| line.time.end > cursor.seconds + 1e-9).or(lines.last());
-    let playing = match scene.playhead {
+    let playing = match frame.playhead {
         Some(at) if cursor.browsing => {
-            let at = [at, scene.survey.in_first_pass(at)];
+            let at = [at, frame.overview.in_first_pass(at)];
             lines.iter().find(|line| at.iter().any(|at| line.time.contains(at))).map(|line| line.y)
         }
         _ => Some(centre),
     };
 
-    bands(&painter, &lines, playing, columns, scene);
-    roll::paint(&painter.with_clip_rect(view), &lines, playing, columns, scene);
-    numbers(&painter, &lines, current, columns, scene);
+    bands(&painter, &lines, playing, columns, frame);
+    roll::paint(&painter.with_clip_rect(view), &lines, playing, columns, frame);
+    numbers(&painter, &lines, current, columns, frame);
     let number = |line: &Line| Rect::from_x_y_ranges(rect.left()..=view.left(), line.y);
-    lines.iter().for_each(|line| downbeat::mark(&painter, number(line), line.count, scene));
-    let sheet = columns::sheet(scene);
+    lines.iter().for_each(|line| downbeat::mark(&painter, number(line), line.count, frame));
+    let sheet = columns::sheet(frame);
     if let Some(sheet) = sheet {
-        cells(&painter.with_clip_rect(view), sheet, &lines, current, columns, scene);
+        cells(&painter.with_clip_rect(view), sheet, &lines, current, columns, frame);
     }
     if cursor.browsing {
         let row = Rect::from_x_y_ranges(rect.x_range(), centre);
@@ -70,23 +76,23 @@ pub fn show(ui: &Ui, response: Response, columns: &Columns, scene: &Scene, curso
     let Some(pointer) = response.hover_pos() else { return };
     let Some(line) = lines.iter().find(|line| line.y.contains(pointer.y)) else { return };
     if let Some(place) =
-        line.place.filter(|_| pointer.x < view.left() && scene.beat_map().is_some())
+        line.place.filter(|_| pointer.x < view.left() && frame.beat_map().is_some())
     {
-        return downbeat::offer(&painter, response, number(line), place, scene);
+        return downbeat::offer(&painter, response, number(line), place, frame);
     }
     if response.double_clicked() {
-        cursor.go_to(scene, line.time.start.max(0.0));
+        cursor.go_to(frame, line.time.start.max(0.0));
     }
-    let lane = columns.channels.iter().find(|lane| lane.span.contains(pointer.x));
-    if let Some((sheet, lane)) = sheet.zip(lane).filter(|_| view.contains(pointer)) {
-        let cell = Rect::from_x_y_ranges(lane.span, line.y).intersect(view);
+    let area = columns.channels.iter().find(|area| area.span.contains(pointer.x));
+    if let Some((sheet, area)) = sheet.zip(area).filter(|_| view.contains(pointer)) {
+        let cell = Rect::from_x_y_ranges(area.span, line.y).intersect(view);
         painter.rect_stroke(cell, 2.0, (1.0, theme::FAINT), StrokeKind::Inside);
-        explain(response, sheet, line, lane);
+        explain(response, sheet, line, area);
     }
 }
 
-fn lines(rect: Rect, centre: Rangef, scene: &Scene, seconds: f64) -> Vec<Line> {
-    let (timeline, height) = (scene.timeline, centre.span());
+fn lines(rect: Rect, centre: Rangef, frame: &FrameContext, seconds: f64) -> Vec<Line> {
+    let (timeline, height) = (frame.timeline, centre.span());
     let has_rows = !timeline.rows().is_empty();
     // With no rows to step by, time runs smoothly past the middle of the centre line.
     let (middle, shift) = match seconds.max(0.0) / LINE_SECONDS {
@@ -112,9 +118,9 @@ fn lines(rect: Rect, centre: Rangef, scene: &Scene, seconds: f64) -> Vec<Line> {
 
 impl Line {
     /// Whether it starts a beat and a bar. Without rows, seconds stand in for beats.
-    fn accents(&self, scene: &Scene) -> (bool, bool) {
+    fn accents(&self, frame: &FrameContext) -> (bool, bool) {
         match self.place {
-            Some(_) => scene.accents(self.count),
+            Some(_) => frame.accents(self.count),
             None => (self.time.start.fract() == 0.0, false),
         }
     }
@@ -135,7 +141,7 @@ fn bands(
     lines: &[Line],
     playing: Option<Rangef>,
     columns: &Columns,
-    scene: &Scene,
+    frame: &FrameContext,
 ) {
     let rect = painter.clip_rect();
     let view = rect.with_min_x(rect.left() + columns.gutter);
@@ -144,15 +150,15 @@ fn bands(
         |x: Rangef, y: Rangef, colour| mesh.add_colored_rect(Rect::from_x_y_ranges(x, y), colour);
     fill(rect.x_range(), rect.y_range(), theme::GROUND);
     for line in lines {
-        match line.accents(scene) {
+        match line.accents(frame) {
             (_, true) => fill(rect.x_range(), line.y, theme::BAR),
             (true, _) => fill(rect.x_range(), line.y, theme::BEAT),
             _ => {}
         }
     }
     let pixel = 1.0 / painter.pixels_per_point();
-    for lane in columns.within(view).filter(|lane| lane.span.min >= view.left() - pixel) {
-        fill(Rangef::new(lane.span.min, lane.span.min + pixel), rect.y_range(), theme::LINE);
+    for area in columns.within(view).filter(|area| area.span.min >= view.left() - pixel) {
+        fill(Rangef::new(area.span.min, area.span.min + pixel), rect.y_range(), theme::LINE);
     }
     if let Some(y) = playing {
         fill(rect.x_range(), y, theme::PLAYING);
@@ -162,15 +168,15 @@ fn bands(
             fill(rect.x_range(), edge, theme::ACCENT.gamma_multiply(0.3));
         }
         // Each sounding channel lights the playing row's edges, as brightly as it is loud.
-        let voices = scene.voices();
-        for lane in columns.within(view).filter(|lane| scene.is_heard(lane.channel)) {
-            let channel = &scene.survey.channels[lane.channel];
-            let level = voices.get(lane.channel).map_or(0.0, |&voice| loudness(voice));
+        let voices = frame.voices();
+        for area in columns.within(view).filter(|area| frame.is_heard(area.channel)) {
+            let channel = &frame.overview.channels[area.channel];
+            let level = voices.get(area.channel).map_or(0.0, |&voice| loudness(voice));
             let glow = (level / channel.loudest.max(f32::MIN_POSITIVE)).sqrt();
             for (width, strength) in [(4.0, 0.07), (2.0, 0.15), (1.0, 0.9)] {
                 for edge in edges(f32::round_to_pixels(width, painter.pixels_per_point())) {
                     let colour = channel.colour.gamma_multiply(strength * glow);
-                    fill(lane.span.intersection(view.x_range()), edge, colour);
+                    fill(area.span.intersection(view.x_range()), edge, colour);
                 }
             }
         }
@@ -183,16 +189,16 @@ fn numbers(
     lines: &[Line],
     current: Option<&Line>,
     columns: &Columns,
-    scene: &Scene,
+    frame: &FrameContext,
 ) {
-    let mut lettering = Lettering::new(painter, columns.size, columns.advance);
+    let mut glyphs = GlyphMesh::new(painter, columns.size, columns.advance);
     let right = painter.clip_rect().left() + columns.gutter - columns.advance;
     for line in lines {
-        let (beat, bar) = line.accents(scene);
+        let (beat, bar) = line.accents(frame);
         let number = match line.place {
-            Some(place) if scene.track.sheet().is_some() => format!("{:02}", place.row),
+            Some(place) if frame.track.sheet().is_some() => format!("{:02}", place.row),
             _ if bar || (beat && line.place.is_none()) => {
-                widgets::clock(scene.survey.in_first_pass(line.time.start))
+                widgets::time_text(frame.overview.in_first_pass(line.time.start))
             }
             _ => continue,
         };
@@ -204,9 +210,9 @@ fn numbers(
         };
         let at = pos2(right - number.len() as f32 * columns.advance, line.y.center());
         let at = at.round_to_pixels(painter.pixels_per_point());
-        lettering.text(at, &number, colour.gamma_multiply(line.strength(current)));
+        glyphs.text(at, &number, colour.gamma_multiply(line.strength(current)));
     }
-    lettering.paint(painter);
+    glyphs.paint(painter);
 }
 
 fn cells(
@@ -215,29 +221,29 @@ fn cells(
     lines: &[Line],
     current: Option<&Line>,
     columns: &Columns,
-    scene: &Scene,
+    frame: &FrameContext,
 ) {
-    let mut lettering = Lettering::new(painter, columns.size, columns.advance);
+    let mut glyphs = GlyphMesh::new(painter, columns.size, columns.advance);
     let middle = |line: &Line| line.y.center().round_to_pixels(painter.pixels_per_point());
     let lines: Vec<_> =
         lines.iter().map(|line| (line, middle(line), line.strength(current))).collect();
-    for lane in columns.within(painter.clip_rect()) {
-        let heard = if scene.is_heard(lane.channel) { 1.0 } else { UNHEARD };
+    for area in columns.within(painter.clip_rect()) {
+        let heard = if frame.is_heard(area.channel) { 1.0 } else { UNHEARD };
         for &(line, y, strength) in &lines {
             let dots = theme::FAINT.gamma_multiply(strength.min(heard).sqrt());
-            for &(column, x, characters) in &lane.fields {
-                let at = pos2(lane.span.min + x, y);
-                match sheet.field(line.spot(lane.channel, column)) {
+            for &(column, x, characters) in &area.fields {
+                let at = pos2(area.span.min + x, y);
+                match sheet.field(line.spot(area.channel, column)) {
                     Some(field) => {
                         let colour = theme::field(&field).gamma_multiply(strength.min(heard));
-                        lettering.text(at, field.text(), colour);
+                        glyphs.text(at, field.text(), colour);
                     }
-                    None => lettering.dots(at, characters, dots),
+                    None => glyphs.dots(at, characters, dots),
                 }
             }
         }
     }
-    lettering.paint(painter);
+    glyphs.paint(painter);
 }
 
 /// Lets the rows that the edges cut fade out.
@@ -256,9 +262,9 @@ fn shade_edges(painter: &Painter, rect: Rect) {
 
 /// A row's fields as text, for screen readers.
 fn spoken(sheet: &dyn Sheet, line: &Line, columns: &Columns) -> String {
-    let cell = |lane: &Lane| {
-        let fields = lane.fields.iter().map(|&(column, _, characters)| {
-            let field = sheet.field(line.spot(lane.channel, column));
+    let cell = |area: &ChannelArea| {
+        let fields = area.fields.iter().map(|&(column, _, characters)| {
+            let field = sheet.field(line.spot(area.channel, column));
             field.map_or(".".repeat(characters.into()), |field| field.text().into())
         });
         fields.collect::<Vec<_>>().join(" ")
@@ -267,9 +273,9 @@ fn spoken(sheet: &dyn Sheet, line: &Line, columns: &Columns) -> String {
 }
 
 /// Explains the whole cell, so that its hidden fields can be read too.
-fn explain(response: Response, sheet: &dyn Sheet, line: &Line, lane: &Lane) {
+fn explain(response: Response, sheet: &dyn Sheet, line: &Line, area: &ChannelArea) {
     let spots =
-        (0..sheet.columns(lane.channel).len()).map(|column| line.spot(lane.channel, column));
+        (0..sheet.columns(area.channel).len()).map(|column| line.spot(area.channel, column));
     let fields: Vec<(Spot, Field)> = spots.filter_map(|at| Some((at, sheet.field(at)?))).collect();
     let Some(width) = fields.iter().map(|(_, field)| field.text().len()).max() else { return };
     response.on_hover_ui_at_pointer(|ui| {

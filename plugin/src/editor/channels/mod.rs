@@ -2,16 +2,16 @@
 
 mod columns;
 mod downbeat;
+mod glyph_mesh;
 mod header;
-mod lettering;
 mod pattern;
 mod roll;
 mod scope;
 
 use egui::{Rect, Sense, Ui, UiBuilder, vec2};
 
+use super::frame_context::{Cursor, FrameContext};
 use super::layout::cut_top;
-use super::scene::{Cursor, Scene};
 use super::{theme, widgets};
 use columns::Columns;
 use header::Headers;
@@ -19,7 +19,7 @@ use header::Headers;
 const SCROLL_BAR: f32 = 10.0;
 
 #[derive(Default)]
-pub struct Tracks {
+pub struct Channels {
     headers: Headers,
     /// How far the channels are scrolled to the left, in points.
     scrolled: f32,
@@ -27,9 +27,9 @@ pub struct Tracks {
     spare_rows: f32,
 }
 
-impl Tracks {
-    pub fn show(&mut self, ui: &mut Ui, mut rect: Rect, scene: &Scene, cursor: &mut Cursor) {
-        let mut columns = Columns::fit(rect, scene, ui.pixels_per_point());
+impl Channels {
+    pub fn show(&mut self, ui: &mut Ui, mut rect: Rect, frame: &FrameContext, cursor: &mut Cursor) {
+        let mut columns = Columns::fit(rect, frame, ui.pixels_per_point());
         let view = rect.with_min_x(rect.left() + columns.gutter);
         let hidden = (columns.width() - view.width()).max(0.0);
         if hidden >= 1.0 {
@@ -39,20 +39,20 @@ impl Tracks {
             columns.scroll(self.scrolled);
         }
 
-        let style = header::Style::fit(&columns, rect.height(), scene);
+        let style = header::Style::fit(&columns, rect.height(), frame);
         let top = cut_top(&mut rect, style.height()).with_min_x(view.left());
         let mut strips = ui.new_child(UiBuilder::new().id_salt("strips").max_rect(top));
         strips.shrink_clip_rect(top);
-        self.headers.show(&strips, top, style, &columns, scene);
+        self.headers.show(&strips, top, style, &columns, frame);
 
         let response = ui.interact(rect, ui.make_persistent_id("pattern"), Sense::click_and_drag());
         let wheel = ui.input(|input| input.smooth_scroll_delta().y);
         let moved = response.drag_delta().y + if response.hovered() { wheel } else { 0.0 };
-        self.browse(-moved / columns.row_height, scene, cursor);
-        pattern::show(ui, response, &columns, scene, cursor);
+        self.browse(-moved / columns.row_height, frame, cursor);
+        pattern::show(ui, response, &columns, frame, cursor);
     }
 
-    fn browse(&mut self, rows: f32, scene: &Scene, cursor: &mut Cursor) {
+    fn browse(&mut self, rows: f32, frame: &FrameContext, cursor: &mut Cursor) {
         self.spare_rows += rows;
         let whole = self.spare_rows.trunc();
         if whole == 0.0 {
@@ -60,10 +60,10 @@ impl Tracks {
         }
         self.spare_rows -= whole;
         // The status line and the overview have been drawn for the old place.
-        scene.monitor.repaint.request_repaint();
-        cursor.browsing |= scene.playhead.is_some();
-        let timeline = scene.timeline;
-        let from = scene.survey.in_first_pass(cursor.seconds);
+        frame.monitor.repaint.request_repaint();
+        cursor.browsing |= frame.playhead.is_some();
+        let timeline = frame.timeline;
+        let from = frame.overview.in_first_pass(cursor.seconds);
         let row = timeline.row_at(from).saturating_add_signed(whole as i64) as usize;
         let rows = timeline.first_pass_rows();
         cursor.seconds = match rows.get(row).or(rows.last()) {

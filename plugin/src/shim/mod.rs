@@ -16,19 +16,19 @@ use crate::state::Shared;
 
 thread_local! {
     /// The framework builds the plugin itself, and takes nothing to give it.
-    static OFFERED: Cell<Option<Arc<Shared>>> = const { Cell::new(None) };
+    static NEXT_SHARED: Cell<Option<Arc<Shared>>> = const { Cell::new(None) };
 }
 
 /// Builds the framework's wrapper, and gives what the plugin inside it shares.
 fn build<Wrapper>(new: impl FnOnce() -> Wrapper) -> Option<(Wrapper, Arc<Shared>)> {
     contain(|| {
         let shared = Arc::<Shared>::default();
-        OFFERED.set(Some(shared.clone()));
+        NEXT_SHARED.set(Some(shared.clone()));
         (new(), shared)
     })
 }
 
 /// What a guard wants the plugin that is being built to share with it.
-pub(crate) fn take_offer() -> Option<Arc<Shared>> {
-    OFFERED.take()
+pub(crate) fn take_shared() -> Option<Arc<Shared>> {
+    NEXT_SHARED.take()
 }

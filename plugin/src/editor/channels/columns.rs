@@ -4,7 +4,7 @@ use egui::emath::GuiRounding;
 use egui::{Rangef, Rect};
 use rowlock_formats::sheet::{Column, Sheet};
 
-use crate::editor::scene::Scene;
+use crate::editor::frame_context::FrameContext;
 use crate::editor::theme::ADVANCE;
 
 /// Text sizes, of which the last is the usual one.
@@ -15,7 +15,7 @@ const NARROWEST: f32 = 32.0;
 const ROLL: f32 = 28.0;
 
 pub struct Columns {
-    pub channels: Vec<Lane>,
+    pub channels: Vec<ChannelArea>,
     pub size: f32,
     /// The width of a character. It is a whole number of pixels, as are the next two.
     pub advance: f32,
@@ -26,7 +26,7 @@ pub struct Columns {
 }
 
 /// One channel's share of the width.
-pub struct Lane {
+pub struct ChannelArea {
     pub channel: usize,
     pub span: Rangef,
     /// Each field that is shown: its column, its distance from the left, and its characters.
@@ -36,8 +36,8 @@ pub struct Lane {
 }
 
 /// The sheet, if the song has rows to show it by.
-pub fn sheet<'a>(scene: &Scene<'a>) -> Option<&'a dyn Sheet> {
-    scene.track.sheet().filter(|_| !scene.timeline.rows().is_empty())
+pub fn sheet<'a>(frame: &FrameContext<'a>) -> Option<&'a dyn Sheet> {
+    frame.track.sheet().filter(|_| !frame.timeline.rows().is_empty())
 }
 
 /// The indices of the `count` most important columns, left to right.
@@ -48,11 +48,11 @@ fn most_important(columns: &[Column], count: usize) -> impl Iterator<Item = usiz
 }
 
 impl Columns {
-    pub fn fit(rect: Rect, scene: &Scene, pixels_per_point: f32) -> Self {
+    pub fn fit(rect: Rect, frame: &FrameContext, pixels_per_point: f32) -> Self {
         let snap = |points: f32| points.round_to_pixels(pixels_per_point);
-        let sheet = sheet(scene);
+        let sheet = sheet(frame);
         let columns = |channel| sheet.map_or(&[][..], |sheet| sheet.columns(channel));
-        let all: Vec<&[Column]> = scene.channels.iter().map(|&channel| columns(channel)).collect();
+        let all: Vec<&[Column]> = frame.shown.iter().map(|&channel| columns(channel)).collect();
         let text_width = |columns: &[Column], count, advance: f32| {
             let widths =
                 most_important(columns, count).map(|index| f32::from(columns[index].width));
@@ -80,7 +80,7 @@ impl Columns {
         let (advance, spare) = (snap(size * ADVANCE), spare(count, size).max(0.0));
 
         let mut left = rect.left() + gutter(advance);
-        let lane = |(&channel, &columns): (&usize, &&[Column])| {
+        let area = |(&channel, &columns): (&usize, &&[Column])| {
             let (text, width) =
                 (text_width(columns, count, advance), least(columns, count, advance) + spare);
             let span = Rangef::new(snap(left), snap(left + width));
@@ -94,10 +94,10 @@ impl Columns {
             };
             let fields: Vec<_> = most_important(columns, count).map(field).collect();
             let roll = has_roll.then_some(if fields.is_empty() { 0.0 } else { x });
-            Lane { channel, span, fields, roll }
+            ChannelArea { channel, span, fields, roll }
         };
         Self {
-            channels: scene.channels.iter().zip(&all).map(lane).collect(),
+            channels: frame.shown.iter().zip(&all).map(area).collect(),
             size,
             advance,
             row_height: snap(size * 1.25 + 0.5),
@@ -107,18 +107,18 @@ impl Columns {
     }
 
     pub fn width(&self) -> f32 {
-        self.channels.iter().map(|lane| lane.span.span()).sum()
+        self.channels.iter().map(|area| area.span.span()).sum()
     }
 
     pub fn scroll(&mut self, by: f32) {
         let by = by.round_to_pixels(self.pixels_per_point);
-        for Lane { span, .. } in &mut self.channels {
+        for ChannelArea { span, .. } in &mut self.channels {
             *span = Rangef::new(span.min - by, span.max - by);
         }
     }
 
-    pub fn within(&self, view: Rect) -> impl Iterator<Item = &Lane> {
-        self.channels.iter().filter(move |lane| lane.span.intersects(view.x_range()))
+    pub fn within(&self, view: Rect) -> impl Iterator<Item = &ChannelArea> {
+        self.channels.iter().filter(move |area| area.span.intersects(view.x_range()))
     }
 }
 

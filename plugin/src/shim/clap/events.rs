@@ -11,14 +11,14 @@ use clap_sys::process::clap_process;
 /// # Safety
 ///
 /// The block's lists must be null or valid.
-pub unsafe fn mended<Status>(
+pub unsafe fn with_proxies<Status>(
     mut block: clap_process,
     process: impl FnOnce(&clap_process) -> Status,
 ) -> Status {
     let ctx = block.in_events.cast_mut().cast();
     let inputs = clap_input_events { ctx, size: Some(count), get: Some(get) };
-    let sorter = Sorter { host: block.out_events, latest: Cell::new(0) };
-    let ctx = from_ref(&sorter).cast_mut().cast();
+    let ordered = OrderedOutput { host: block.out_events, latest: Cell::new(0) };
+    let ctx = from_ref(&ordered).cast_mut().cast();
     let outputs = clap_output_events { ctx, try_push: Some(push) };
     if !block.in_events.is_null() {
         block.in_events = &inputs;
@@ -49,7 +49,7 @@ unsafe extern "C" fn get(list: *const clap_input_events, index: u32) -> *const c
 
 /// CLAP wants events in order of time. The framework sends the editor's gestures after the block's
 /// notes, but dates them at its start.
-struct Sorter {
+struct OrderedOutput {
     host: *const clap_output_events,
     latest: Cell<u32>,
 }
@@ -61,12 +61,12 @@ unsafe extern "C" fn push(
     // SAFETY: the context is a `Sorter`, and an event is as long as its header says. The copy has
     // room for that, and is aligned for any event.
     unsafe {
-        let Sorter { host, latest } = &*(*list).ctx.cast();
-        let (mut room, size) = ([0_u64; 16], (*event).size as usize);
-        if size > size_of_val(&room) {
+        let OrderedOutput { host, latest } = &*(*list).ctx.cast();
+        let (mut buffer, size) = ([0_u64; 16], (*event).size as usize);
+        if size > size_of_val(&buffer) {
             return false;
         }
-        let copy = room.as_mut_ptr().cast::<clap_event_header>();
+        let copy = buffer.as_mut_ptr().cast::<clap_event_header>();
         copy.cast::<u8>().copy_from(event.cast(), size);
         latest.set(latest.get().max((*event).time));
         (*copy).time = latest.get();
@@ -78,7 +78,7 @@ unsafe extern "C" fn push(
 mod tests {
     use super::*;
 
-    unsafe extern "C" fn note(
+    unsafe extern "C" fn record(
         list: *const clap_output_events,
         event: *const clap_event_header,
     ) -> bool {
@@ -93,7 +93,7 @@ mod tests {
     #[test]
     fn an_event_that_is_sent_late_is_dated_late() {
         let mut sent: Vec<(u32, u32)> = Vec::new();
-        let host = clap_output_events { ctx: (&raw mut sent).cast(), try_push: Some(note) };
+        let host = clap_output_events { ctx: (&raw mut sent).cast(), try_push: Some(record) };
         let send = |block: &clap_process| {
             for (param_id, time) in (1..).zip([3, 200, 0, 201]) {
                 let size = size_of::<clap_event_param_gesture>() as u32;
@@ -105,7 +105,7 @@ mod tests {
             }
         };
         // SAFETY: a block is a plain C struct, for which zero means nothing given.
-        unsafe { mended(clap_process { out_events: &host, ..std::mem::zeroed() }, send) };
+        unsafe { with_proxies(clap_process { out_events: &host, ..std::mem::zeroed() }, send) };
         assert_eq!(sent, [(3, 1), (200, 2), (200, 3), (201, 4)]);
     }
 }

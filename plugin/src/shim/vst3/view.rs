@@ -18,14 +18,14 @@ use vst3::{Class, ComPtr, ComRef, ComWrapper};
 
 use crate::{contain, lock};
 
-struct View {
+struct ViewProxy {
     inner: ComPtr<IPlugView>,
     /// This object as the host knows it. It is no reference, or the object could never be freed.
     itself: AtomicPtr<IPlugView>,
-    frame: Mutex<Option<ComWrapper<Frame>>>,
+    frame: Mutex<Option<ComWrapper<FrameProxy>>>,
 }
 
-struct Frame {
+struct FrameProxy {
     host: ComPtr<IPlugFrame>,
     run_loop: ComPtr<IRunLoop>,
     view: *mut IPlugView,
@@ -33,32 +33,33 @@ struct Frame {
     handler: AtomicPtr<IEventHandler>,
 }
 
-impl Class for View {
+impl Class for ViewProxy {
     type Interfaces = (IPlugView, IPlugViewContentScaleSupport);
 }
 
-impl Class for Frame {
+impl Class for FrameProxy {
     type Interfaces = (IPlugFrame, IRunLoop);
 }
 
-pub fn guard(inner: ComPtr<IPlugView>) -> Option<ComPtr<IPlugView>> {
-    let view = ComWrapper::new(View { inner, itself: Default::default(), frame: Mutex::default() });
+pub fn wrap(inner: ComPtr<IPlugView>) -> Option<ComPtr<IPlugView>> {
+    let view =
+        ComWrapper::new(ViewProxy { inner, itself: Default::default(), frame: Mutex::default() });
     view.to_com_ptr::<IPlugView>().inspect(|pointer| view.itself.store(pointer.as_ptr(), Relaxed))
 }
 
-impl View {
+impl ViewProxy {
     fn inner(&self) -> &ComPtr<IPlugView> {
         &self.inner
     }
 }
 
-impl Frame {
+impl FrameProxy {
     fn inner(&self) -> &ComPtr<IRunLoop> {
         &self.run_loop
     }
 }
 
-impl Drop for View {
+impl Drop for ViewProxy {
     /// A host need not take its frame back before it lets the view go.
     fn drop(&mut self) {
         if lock(&self.frame).is_some() {
@@ -68,7 +69,7 @@ impl Drop for View {
     }
 }
 
-impl IPlugViewTrait for View {
+impl IPlugViewTrait for ViewProxy {
     forward! { IPlugViewTrait:
         isPlatformTypeSupported(kind: FIDString);
         removed();
@@ -96,10 +97,10 @@ impl IPlugViewTrait for View {
         let frame = unsafe { ComRef::from_raw(host) }.and_then(|host| {
             let (run_loop, view) = (host.cast()?, self.itself.load(Relaxed));
             let handler = AtomicPtr::default();
-            Some(ComWrapper::new(Frame { host: host.to_com_ptr(), run_loop, view, handler }))
+            Some(ComWrapper::new(FrameProxy { host: host.to_com_ptr(), run_loop, view, handler }))
         });
-        let stand_in = frame.as_ref().and_then(|frame| frame.as_com_ref::<IPlugFrame>());
-        let pointer = stand_in.map_or(host, |frame| frame.as_ptr());
+        let proxy = frame.as_ref().and_then(|frame| frame.as_com_ref::<IPlugFrame>());
+        let pointer = proxy.map_or(host, |frame| frame.as_ptr());
         // SAFETY: either pointer is null or a live frame.
         let Some(result) = contain(|| unsafe { self.inner.setFrame(pointer) }) else {
             return kInternalError;
@@ -118,7 +119,7 @@ impl IPlugViewTrait for View {
     }
 }
 
-impl IPlugViewContentScaleSupportTrait for View {
+impl IPlugViewContentScaleSupportTrait for ViewProxy {
     unsafe fn setContentScaleFactor(&self, factor: ScaleFactor) -> tresult {
         let inner = self.inner.cast::<IPlugViewContentScaleSupport>();
         // SAFETY: the argument is a plain number.
@@ -126,14 +127,14 @@ impl IPlugViewContentScaleSupportTrait for View {
     }
 }
 
-impl IPlugFrameTrait for Frame {
+impl IPlugFrameTrait for FrameProxy {
     unsafe fn resizeView(&self, _: *mut IPlugView, size: *mut ViewRect) -> tresult {
         // SAFETY: the framework asks only while its editor is open, when the host holds the view.
         unsafe { self.host.resizeView(self.view, size) }
     }
 }
 
-impl IRunLoopTrait for Frame {
+impl IRunLoopTrait for FrameProxy {
     forward! { IRunLoopTrait:
         registerTimer(handler: *mut ITimerHandler, milliseconds: TimerInterval);
         unregisterTimer(handler: *mut ITimerHandler);

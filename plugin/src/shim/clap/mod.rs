@@ -18,23 +18,23 @@ use clap_sys::process::{
 };
 use nice_plug::wrapper::clap::Wrapper;
 
-use super::buses::{HostBus, Pair, StandIns};
+use super::buses::{HostBus, Pair, SpareBuffers};
 use crate::state::Shared;
 use crate::{BUSES, Rowlock};
 
 /// What the host holds. The framework finds its own data through `plugin_data`, so its functions
 /// accept a pointer to this copy of its table.
 #[repr(C)]
-struct Guard {
+struct ClapShim {
     outer: clap_plugin,
     inner: clap_plugin,
     host: *const clap_host,
     shared: Arc<Shared>,
-    stand_ins: AtomicRefCell<StandIns>,
-    params: extensions::Params,
+    spare: AtomicRefCell<SpareBuffers>,
+    params: extensions::ParamsTable,
 }
 
-impl Guard {
+impl ClapShim {
     /// # Safety
     ///
     /// `host` must outlive the plugin.
@@ -52,8 +52,8 @@ impl Guard {
             get_extension: Some(extensions::get),
             ..inner
         };
-        let (stand_ins, params) = Default::default();
-        Box::into_raw(Box::new(Self { outer, inner, host, shared, stand_ins, params })).cast()
+        let (spare, params) = Default::default();
+        Box::into_raw(Box::new(Self { outer, inner, host, shared, spare, params })).cast()
     }
 
     /// # Safety
@@ -67,7 +67,7 @@ impl Guard {
     /// # Safety
     ///
     /// `T` must be the plugin's side of the extension `id`.
-    unsafe fn framework_extension<T>(&self, id: &CStr) -> Option<&T> {
+    unsafe fn inner_extension<T>(&self, id: &CStr) -> Option<&T> {
         // SAFETY: the caller's promise. The tables live as long as the plugin.
         unsafe { self.inner.get_extension?(&self.inner, id.as_ptr()).cast::<T>().as_ref() }
     }
@@ -84,8 +84,8 @@ impl Guard {
 unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
     // SAFETY: CLAP passes the pointer that `create` made, for the last time.
     unsafe {
-        let guard = Box::from_raw(plugin.cast::<Guard>().cast_mut());
-        guard.inner.destroy.inspect(|destroy| destroy(&guard.inner));
+        let shim = Box::from_raw(plugin.cast::<ClapShim>().cast_mut());
+        shim.inner.destroy.inspect(|destroy| destroy(&shim.inner));
     }
 }
 
@@ -93,12 +93,12 @@ unsafe extern "C" fn activate(plugin: *const clap_plugin, rate: f64, min: u32, m
     // SAFETY: CLAP passes the pointer that `create` made, on the main thread, where the
     // framework's ports may be asked for.
     unsafe {
-        let guard @ Guard { inner, stand_ins, .. } = Guard::of(plugin);
-        let Ok(mut stand_ins) = stand_ins.try_borrow_mut() else { return false };
-        let ports = guard.framework_extension::<clap_plugin_audio_ports>(CLAP_EXT_AUDIO_PORTS);
+        let shim @ ClapShim { inner, spare, .. } = ClapShim::of(plugin);
+        let Ok(mut spare) = spare.try_borrow_mut() else { return false };
+        let ports = shim.inner_extension::<clap_plugin_audio_ports>(CLAP_EXT_AUDIO_PORTS);
         let count = ports.and_then(|ports| ports.count);
-        *stand_ins =
-            StandIns::new(count.map_or(1, |count| count(inner, false)) as usize, max as usize);
+        *spare =
+            SpareBuffers::new(count.map_or(1, |count| count(inner, false)) as usize, max as usize);
         inner.activate.is_some_and(|activate| activate(inner, rate, min, max))
     }
 }
@@ -108,9 +108,9 @@ unsafe extern "C" fn process(
     block: *const clap_process,
 ) -> clap_process_status {
     // SAFETY: CLAP passes the pointer that `create` made, and a block that is valid.
-    let (Guard { inner, stand_ins, .. }, block) = unsafe { (Guard::of(plugin), block.as_ref()) };
-    let (Some(block), Some(process), Ok(mut stand_ins)) =
-        (block, inner.process, stand_ins.try_borrow_mut())
+    let (ClapShim { inner, spare, .. }, block) = unsafe { (ClapShim::of(plugin), block.as_ref()) };
+    let (Some(block), Some(process), Ok(mut spare)) =
+        (block, inner.process, spare.try_borrow_mut())
     else {
         return CLAP_PROCESS_ERROR;
     };
@@ -134,10 +134,10 @@ unsafe extern "C" fn process(
         let (audio_outputs, audio_outputs_count) = (ports.as_mut_ptr(), pairs.len() as u32);
         let block = clap_process { audio_outputs, audio_outputs_count, ..*block };
         // SAFETY: this is the host's block, with a buffer behind every channel of the layout.
-        unsafe { events::mended(block, |block| process(inner, block)) }
+        unsafe { events::with_proxies(block, |block| process(inner, block)) }
     };
     // SAFETY: the host's buffers are ours for this block.
-    match unsafe { stand_ins.process(&host, block.frames_count as usize, complete) } {
+    match unsafe { spare.process(&host, block.frames_count as usize, complete) } {
         None | Some(CLAP_PROCESS_ERROR) => CLAP_PROCESS_ERROR,
         // After an empty block, the framework would let the host put the plugin to sleep.
         Some(_) => CLAP_PROCESS_CONTINUE,

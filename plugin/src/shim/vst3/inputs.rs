@@ -20,7 +20,7 @@ use crate::state::Shared;
 /// A type of event that does not exist, and that the framework passes over.
 const NO_EVENT: uint16 = 0x7fff;
 
-pub struct Inputs {
+pub struct InputProxy {
     shared: Arc<Shared>,
     /// They lead into `shared`. The MIDI controllers are not among them.
     parameters: HashMap<ParamID, ParamPtr>,
@@ -29,11 +29,11 @@ pub struct Inputs {
     events: AtomicPtr<IEventList>,
 }
 
-impl Class for Inputs {
+impl Class for InputProxy {
     type Interfaces = (IParameterChanges, IEventList);
 }
 
-impl Inputs {
+impl InputProxy {
     pub fn new(controller: &impl IEditControllerTrait, shared: Arc<Shared>) -> Self {
         // SAFETY: the answer is a plain C struct.
         let id = |index| unsafe {
@@ -65,7 +65,7 @@ impl Inputs {
     /// # Safety
     ///
     /// The block's lists must be null, or valid for as long as the result is used.
-    pub unsafe fn sift(this: &ComWrapper<Self>, block: &ProcessData) -> ProcessData {
+    pub unsafe fn apply_parameters(this: &ComWrapper<Self>, block: &ProcessData) -> ProcessData {
         this.changes.store(block.inputParameterChanges, Relaxed);
         this.events.store(block.inputEvents, Relaxed);
         // SAFETY: the caller's promise.
@@ -91,11 +91,11 @@ impl Inputs {
     }
 }
 
-fn list<List: Interface>(inputs: &ComWrapper<Inputs>) -> *mut List {
+fn list<List: Interface>(inputs: &ComWrapper<InputProxy>) -> *mut List {
     inputs.as_com_ref().map_or(null_mut(), |list| list.as_ptr())
 }
 
-impl IParameterChangesTrait for Inputs {
+impl IParameterChangesTrait for InputProxy {
     unsafe fn getParameterCount(&self) -> int32 {
         // SAFETY: the framework asks within a block, when the host's list is null or valid.
         unsafe { ComRef::from_raw(self.changes.load(Relaxed)).map_or(0, |l| l.getParameterCount()) }
@@ -115,7 +115,7 @@ impl IParameterChangesTrait for Inputs {
     }
 }
 
-impl IEventListTrait for Inputs {
+impl IEventListTrait for InputProxy {
     unsafe fn getEventCount(&self) -> int32 {
         // SAFETY: the framework asks within a block, when the host's list is null or valid.
         unsafe { ComRef::from_raw(self.events.load(Relaxed)).map_or(0, |l| l.getEventCount()) }

@@ -22,12 +22,12 @@ pub struct Scope {
 impl Scope {
     /// Chooses a picture of at least `periods` periods, as far as the history allows.
     pub fn update(&mut self, history: &[f32; HISTORY], periods: f32, elapsed: f32) {
-        let (newest, lanes) = (&history[HISTORY / 2..], 8);
+        let (newest, width) = (&history[HISTORY / 2..], 8);
         let (mut sums, mut tops) = ([0.0_f32; 8], [f32::MIN; 8]);
-        for group in newest.chunks_exact(lanes) {
-            for lane in 0..lanes {
-                sums[lane] += group[lane];
-                tops[lane] = if group[lane] > tops[lane] { group[lane] } else { tops[lane] };
+        for group in newest.chunks_exact(width) {
+            for i in 0..width {
+                sums[i] += group[i];
+                tops[i] = if group[i] > tops[i] { group[i] } else { tops[i] };
             }
         }
         let mean = sums.iter().sum::<f32>() / newest.len() as f32;

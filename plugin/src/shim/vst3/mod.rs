@@ -43,30 +43,30 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComWrapper};
 
-use super::buses::{HostBus, Pair, StandIns};
+use super::buses::{HostBus, Pair, SpareBuffers};
 use crate::state::{Framing, Shared};
 use crate::{BUSES, Rowlock, contain};
-use inputs::Inputs;
-use stream::Stream;
+use inputs::InputProxy;
+use stream::Vst3Stream;
 
 const AUDIO: MediaType = MediaTypes_::kAudio as MediaType;
 const OUTPUT: BusDirection = BusDirections_::kOutput as BusDirection;
 
-struct Guard {
+struct Vst3Shim {
     wrapper: ManuallyDrop<Wrapper<Rowlock>>,
     shared: Arc<Shared>,
-    inputs: ComWrapper<Inputs>,
+    inputs: ComWrapper<InputProxy>,
     handler: Mutex<Option<ComPtr<IComponentHandler>>>,
     /// The framework serves only the last view that it made, so it is asked for one.
     view: OnceLock<Option<ComPtr<IPlugView>>>,
-    stand_ins: AtomicRefCell<StandIns>,
+    spare: AtomicRefCell<SpareBuffers>,
     max_frames: AtomicUsize,
     /// A bit for each output bus that the host has switched off.
     switched_off: AtomicU32,
     is_processing: AtomicBool,
 }
 
-impl Class for Guard {
+impl Class for Vst3Shim {
     // The framework also offers note expression, which Rowlock does not play.
     type Interfaces = (
         IComponent,
@@ -78,18 +78,17 @@ impl Class for Guard {
     );
 }
 
-impl Guard {
+impl Vst3Shim {
     fn new() -> Option<Self> {
         let (wrapper, shared) = super::build(Wrapper::new)?;
-        let (handler, view, stand_ins, max_frames, switched_off, is_processing) =
-            Default::default();
+        let (handler, view, spare, max_frames, switched_off, is_processing) = Default::default();
         Some(Self {
-            inputs: ComWrapper::new(Inputs::new(&wrapper, shared.clone())),
+            inputs: ComWrapper::new(InputProxy::new(&wrapper, shared.clone())),
             wrapper: ManuallyDrop::new(wrapper),
             shared,
             handler,
             view,
-            stand_ins,
+            spare,
             max_frames,
             switched_off,
             is_processing,
@@ -101,7 +100,7 @@ impl Guard {
     }
 }
 
-impl Drop for Guard {
+impl Drop for Vst3Shim {
     /// The last instance panics as it goes if the framework's worker thread has died.
     fn drop(&mut self) {
         // SAFETY: the wrapper is not used again.
@@ -109,11 +108,11 @@ impl Drop for Guard {
     }
 }
 
-fn verdict(is_good: bool) -> tresult {
+fn to_result(is_good: bool) -> tresult {
     if is_good { kResultOk } else { kResultFalse }
 }
 
-impl IComponentTrait for Guard {
+impl IComponentTrait for Vst3Shim {
     forward! { IComponentTrait:
         getControllerClassId(id: *mut TUID);
         setIoMode(mode: IoMode);
@@ -124,14 +123,14 @@ impl IComponentTrait for Guard {
 
     unsafe fn setState(&self, stream: *mut IBStream) -> tresult {
         // SAFETY: the host passes a stream, or null.
-        let Some(stream) = (unsafe { Stream::new(stream) }) else { return kInvalidArgument };
-        verdict(self.shared.restore(stream, Framing::Bare))
+        let Some(stream) = (unsafe { Vst3Stream::new(stream) }) else { return kInvalidArgument };
+        to_result(self.shared.restore(stream, Framing::Bare))
     }
 
     unsafe fn getState(&self, stream: *mut IBStream) -> tresult {
         // SAFETY: the host passes a stream, or null.
-        let Some(stream) = (unsafe { Stream::new(stream) }) else { return kInvalidArgument };
-        verdict(self.shared.save(stream, Framing::Bare))
+        let Some(stream) = (unsafe { Vst3Stream::new(stream) }) else { return kInvalidArgument };
+        to_result(self.shared.save(stream, Framing::Bare))
     }
 
     unsafe fn activateBus(
@@ -154,17 +153,17 @@ impl IComponentTrait for Guard {
 
     unsafe fn setActive(&self, active: TBool) -> tresult {
         if active != 0 {
-            let Ok(mut stand_ins) = self.stand_ins.try_borrow_mut() else { return kResultFalse };
+            let Ok(mut spare) = self.spare.try_borrow_mut() else { return kResultFalse };
             // SAFETY: the arguments are plain numbers.
             let buses = unsafe { self.wrapper.getBusCount(AUDIO, OUTPUT) };
-            *stand_ins = StandIns::new(buses as usize, self.max_frames.load(Relaxed));
+            *spare = SpareBuffers::new(buses as usize, self.max_frames.load(Relaxed));
         }
         // SAFETY: the argument is a plain number.
         unsafe { self.wrapper.setActive(active) }
     }
 }
 
-impl IAudioProcessorTrait for Guard {
+impl IAudioProcessorTrait for Vst3Shim {
     forward! { IAudioProcessorTrait:
         getBusArrangement(direction: BusDirection, bus: int32, speakers: *mut SpeakerArrangement);
         canProcessSampleSize(size: int32);
@@ -217,13 +216,13 @@ impl IAudioProcessorTrait for Guard {
     unsafe fn process(&self, block: *mut ProcessData) -> tresult {
         // SAFETY: the host passes a valid block, or null.
         let Some(block) = (unsafe { block.as_ref() }) else { return kInvalidArgument };
-        let (Ok(frames), Ok(mut stand_ins)) =
-            (usize::try_from(block.numSamples), self.stand_ins.try_borrow_mut())
+        let (Ok(frames), Ok(mut spare)) =
+            (usize::try_from(block.numSamples), self.spare.try_borrow_mut())
         else {
             return kResultFalse;
         };
         // SAFETY: the host's lists last for this call, and so does the copy of its block.
-        let block = unsafe { Inputs::sift(&self.inputs, block) };
+        let block = unsafe { InputProxy::apply_parameters(&self.inputs, block) };
         if frames == 0 {
             // The host only flushes its parameters.
             return kResultOk;
@@ -255,17 +254,17 @@ impl IAudioProcessorTrait for Guard {
             contain(|| unsafe { self.wrapper.process(block) }).unwrap_or(kInternalError)
         };
         // SAFETY: the host's buffers are ours for this block.
-        unsafe { stand_ins.process(&host, frames, complete) }.unwrap_or(kResultFalse)
+        unsafe { spare.process(&host, frames, complete) }.unwrap_or(kResultFalse)
     }
 }
 
-impl IPluginBaseTrait for Guard {
+impl IPluginBaseTrait for Vst3Shim {
     forward! { IPluginBaseTrait:
         initialize(context: *mut FUnknown);
         terminate();
     }
 }
 
-impl IProcessContextRequirementsTrait for Guard {
+impl IProcessContextRequirementsTrait for Vst3Shim {
     forward! { IProcessContextRequirementsTrait: getProcessContextRequirements() -> uint32; }
 }

@@ -8,8 +8,8 @@ use super::columns::Columns;
 use super::pattern::UNHEARD;
 use super::scope::{HISTORY, Scope};
 use crate::BUSES;
+use crate::editor::frame_context::FrameContext;
 use crate::editor::layout::cut_top;
-use crate::editor::scene::Scene;
 use crate::editor::theme;
 use crate::editor::widgets::{self, param};
 
@@ -30,15 +30,15 @@ pub struct Style {
 }
 
 impl Style {
-    pub fn fit(columns: &Columns, height: f32, scene: &Scene) -> Self {
-        let spans = columns.channels.iter().map(|lane| lane.span.span());
+    pub fn fit(columns: &Columns, height: f32, frame: &FrameContext) -> Self {
+        let spans = columns.channels.iter().map(|area| area.span.span());
         let width = spans.fold(f32::INFINITY, f32::min);
         let wide = width >= 92.0;
         let scope = (height * if wide { 0.11 } else { 0.08 }).min(width * 0.9).min(84.0).round();
         let names_fit = |font| {
-            columns.channels.iter().all(|lane| {
-                let room = lane.span.span() - if wide { 50.0 } else { 2.0 };
-                widgets::width(&scene.survey.channels[lane.channel].name, &font) <= room
+            columns.channels.iter().all(|area| {
+                let room = area.span.span() - if wide { 50.0 } else { 2.0 };
+                widgets::width(&frame.overview.channels[area.channel].name, &font) <= room
             })
         };
         let abbreviates = !names_fit(theme::SMALL);
@@ -63,17 +63,24 @@ pub struct Headers {
 }
 
 impl Headers {
-    pub fn show(&mut self, ui: &Ui, rect: Rect, style: Style, columns: &Columns, scene: &Scene) {
+    pub fn show(
+        &mut self,
+        ui: &Ui,
+        rect: Rect,
+        style: Style,
+        columns: &Columns,
+        frame: &FrameContext,
+    ) {
         let elapsed = ui.input(|input| input.stable_dt).min(0.25);
-        let (taps, mut history) = (scene.monitor.taps(), [0.0; HISTORY]);
-        for lane in columns.within(rect) {
-            let (channel, mix) = (lane.channel, &scene.settings.mix);
+        let (taps, mut history) = (frame.monitor.taps(), [0.0; HISTORY]);
+        for area in columns.within(rect) {
+            let (channel, mix) = (area.channel, &frame.settings.mix);
             let gain =
-                if scene.is_heard(channel) { mix.gain * mix.strips[channel].level } else { 0.0 };
+                if frame.is_heard(channel) { mix.gain * mix.strips[channel].level } else { 0.0 };
             let peak = 1.0 - 20.0 * (taps.take_peak(channel) * gain).log10() / FLOOR_DB;
             let meter = &mut self.meters[channel];
             *meter = peak.max(*meter + elapsed * FALL_DB / FLOOR_DB).clamp(0.0, 1.0);
-            if scene.playhead.is_some() {
+            if frame.playhead.is_some() {
                 taps.read(channel, &mut history);
                 self.scopes[channel].update(&history, if style.wide { 3.0 } else { 1.5 }, elapsed);
             } else {
@@ -84,21 +91,22 @@ impl Headers {
                 }
             }
             let margin = vec2(if style.wide { 4.0 } else { 1.5 }, 3.0);
-            let rect = Rect::from_x_y_ranges(lane.span, rect.y_range()).shrink2(margin);
-            self.strip(Strip { ui, scene, channel }, rect, style);
+            let rect = Rect::from_x_y_ranges(area.span, rect.y_range()).shrink2(margin);
+            self.paint(Header { ui, frame, channel }, rect, style);
         }
     }
 
-    fn strip(&self, strip: Strip, mut rect: Rect, style: Style) {
-        let (painter, colour) = (strip.ui.painter(), strip.colour());
+    fn paint(&self, header: Header, mut rect: Rect, style: Style) {
+        let (painter, colour) = (header.ui.painter(), header.colour());
         let mut name = cut_top(&mut rect, if style.wide { LINE + 3.0 } else { LINE - 2.0 });
         let screen = cut_top(&mut rect, style.scope + METER);
         painter.rect_filled(screen, 3.0, theme::WELL);
         if style.scope > 0.0 {
             let picture = screen.with_max_y(screen.bottom() - METER).shrink2(vec2(1.0, 3.0));
-            self.scopes[strip.channel].paint(painter, picture, colour);
+            self.scopes[header.channel].paint(painter, picture, colour);
         }
-        let (meter, level) = (screen.with_min_y(screen.bottom() - 3.0), self.meters[strip.channel]);
+        let (meter, level) =
+            (screen.with_min_y(screen.bottom() - 3.0), self.meters[header.channel]);
         painter.rect_filled(meter, 0.0, colour.gamma_multiply(0.16));
         let lit = meter.with_max_x(meter.left() + meter.width() * level);
         painter.rect_filled(lit, 0.0, if level < 1.0 { colour } else { theme::ERROR });
@@ -113,23 +121,23 @@ impl Headers {
             (switches, level) = (cut_top(&mut rect, LINE - 3.0), cut_top(&mut rect, LINE - 5.0));
             bus = rect;
         }
-        strip.name(name, style);
-        strip.switches(switches);
-        strip.level(if style.wide { level.with_max_x(level.right() - 4.0) } else { level });
-        strip.bus(bus);
+        header.name(name, style);
+        header.switches(switches);
+        header.level(if style.wide { level.with_max_x(level.right() - 4.0) } else { level });
+        header.bus(bus);
     }
 }
 
-struct Strip<'a> {
+struct Header<'a> {
     ui: &'a Ui,
-    scene: &'a Scene<'a>,
+    frame: &'a FrameContext<'a>,
     channel: usize,
 }
 
-impl Strip<'_> {
+impl Header<'_> {
     fn colour(&self) -> Color32 {
-        let heard = if self.scene.is_heard(self.channel) { 1.0 } else { UNHEARD + 0.1 };
-        self.scene.survey.channels[self.channel].colour.gamma_multiply(heard)
+        let heard = if self.frame.is_heard(self.channel) { 1.0 } else { UNHEARD + 0.1 };
+        self.frame.overview.channels[self.channel].colour.gamma_multiply(heard)
     }
 
     fn area(&self, rect: Rect, part: &str, sense: Sense) -> Response {
@@ -137,7 +145,7 @@ impl Strip<'_> {
     }
 
     fn name(&self, rect: Rect, style: Style) {
-        let full = &self.scene.survey.channels[self.channel].name;
+        let full = &self.frame.overview.channels[self.channel].name;
         let initial = |(chip, number): (&str, &str)| {
             // A chip's name is in capitals and short. A plain word can lose most of itself.
             let kept = if chip.chars().any(char::is_lowercase) { 2 } else { 1 };
@@ -157,10 +165,10 @@ impl Strip<'_> {
     }
 
     fn switches(&self, rect: Rect) {
-        let (strips, host) = (&self.scene.controls.strips, self.scene.host);
+        let (strips, host) = (&self.frame.controls.strips, self.frame.host);
         let switch = |rect: Rect, letter: &str, param: &BoolParam, lit, tip| {
             let response = self.area(rect, letter, Sense::click());
-            let ink = widgets::plate(self.ui, &response, param.value().then_some(lit));
+            let ink = widgets::background(self.ui, &response, param.value().then_some(lit));
             self.ui.painter().text(rect.center(), Align2::CENTER_CENTER, letter, theme::SMALL, ink);
             param::switch(response, host, param, tip)
         };
@@ -182,7 +190,7 @@ impl Strip<'_> {
     }
 
     fn level(&self, rect: Rect) {
-        let level = &self.scene.controls.strips[self.channel].level;
+        let level = &self.frame.controls.strips[self.channel].level;
         let response = self.area(rect, "level", Sense::click_and_drag());
         let mut track = Rect::from_center_size(rect.center(), vec2(rect.width() - 8.0, 2.0));
         if rect.width() >= 120.0 {
@@ -205,7 +213,7 @@ impl Strip<'_> {
         }
         param::slide(
             response,
-            self.scene.host,
+            self.frame.host,
             level,
             "Drag to change. Hold Shift for fine steps.",
         );
@@ -213,7 +221,7 @@ impl Strip<'_> {
 
     /// Shows where the sound goes: dim if the outputs setting decides, lit if the channel does.
     fn bus(&self, rect: Rect) {
-        let mix = &self.scene.settings.mix;
+        let mix = &self.frame.settings.mix;
         let chosen = mix.strips[self.channel].bus.map(usize::from);
         let label = match (chosen, mix.outputs) {
             (Some(0), _) | (None, Outputs::Mix) => "Main".into(),
@@ -226,10 +234,10 @@ impl Strip<'_> {
             }
         };
         let response = self.area(rect, "bus", Sense::click());
-        widgets::plate(self.ui, &response, None);
+        widgets::background(self.ui, &response, None);
         let ink = if chosen.is_some() { theme::ACCENT } else { theme::DIM };
         self.ui.painter().text(rect.center(), Align2::CENTER_CENTER, label, theme::SMALL, ink);
-        let (bus, tip) = (&self.scene.controls.strips[self.channel].bus, "Auto follows Outputs.");
-        param::menu(response, self.scene.host, bus, tip, |_| true);
+        let (bus, tip) = (&self.frame.controls.strips[self.channel].bus, "Auto follows Outputs.");
+        param::menu(response, self.frame.host, bus, tip, |_| true);
     }
 }

@@ -5,8 +5,8 @@ use rowlock_player::timeline::Voice;
 
 use super::columns::Columns;
 use super::pattern::{Line, UNHEARD};
-use crate::editor::scene::Scene;
-use crate::editor::survey::{loudness, tick_at};
+use crate::editor::frame_context::FrameContext;
+use crate::editor::song_overview::{loudness, tick_at};
 use crate::editor::theme;
 
 /// The most slices that a line is cut into, however many ticks it has.
@@ -17,25 +17,25 @@ pub fn paint(
     lines: &[Line],
     playing: Option<Rangef>,
     columns: &Columns,
-    scene: &Scene,
+    frame: &FrameContext,
 ) {
-    if columns.channels.iter().all(|lane| lane.roll.is_none()) {
+    if columns.channels.iter().all(|area| area.roll.is_none()) {
         return;
     }
-    let slices: Vec<(Rangef, usize)> = lines.iter().flat_map(|line| slices(line, scene)).collect();
+    let slices: Vec<(Rangef, usize)> = lines.iter().flat_map(|line| slices(line, frame)).collect();
     let (mut mesh, mut lights) = (Mesh::default(), Vec::new());
-    for lane in columns.within(painter.clip_rect()) {
-        let channel = &scene.survey.channels[lane.channel];
-        let Some(start) = lane.roll.filter(|_| channel.loudest > 0.0) else { continue };
-        let room = Rangef::new(lane.span.min + start, lane.span.max);
+    for area in columns.within(painter.clip_rect()) {
+        let channel = &frame.overview.channels[area.channel];
+        let Some(start) = area.roll.filter(|_| channel.loudest > 0.0) else { continue };
+        let room = Rangef::new(area.span.min + start, area.span.max);
         let widest = (room.span() / 16.0).clamp(2.5, 4.5);
         let pitches =
             Rangef::point(channel.pitches.center()).expand(channel.pitches.span().max(12.0) / 2.0);
         let across = |voice: Voice| remap_clamp(voice.pitch(), pitches, room.shrink(widest + 4.0));
         let share = |voice: Voice| (loudness(voice) / channel.loudest).sqrt();
-        let heard = if scene.is_heard(lane.channel) { 1.0 } else { UNHEARD };
+        let heard = if frame.is_heard(area.channel) { 1.0 } else { UNHEARD };
 
-        let voice = |&(_, tick): &(Rangef, usize)| scene.timeline.voices(tick)[lane.channel];
+        let voice = |&(_, tick): &(Rangef, usize)| frame.timeline.voices(tick)[area.channel];
         for run in slices.chunk_by(|a, b| voice(a) == voice(b) && !voice(b).onset) {
             let (voice, y) = (voice(&run[0]), Rangef::new(run[0].0.min, run[run.len() - 1].0.max));
             if voice.is_audible() {
@@ -45,7 +45,7 @@ pub fn paint(
                 mesh.add_colored_rect(Rect::from_x_y_ranges(x, y), colour);
             }
         }
-        let sounding = scene.voices().get(lane.channel).filter(|voice| voice.is_audible());
+        let sounding = frame.voices().get(area.channel).filter(|voice| voice.is_audible());
         if let Some((&voice, y)) = sounding.zip(playing).filter(|_| heard == 1.0) {
             lights.push((
                 pos2(across(voice), y.center()),
@@ -62,8 +62,8 @@ pub fn paint(
 }
 
 /// The part of a line's height that each of its ticks has, with the tick's index.
-fn slices(line: &Line, scene: &Scene) -> impl Iterator<Item = (Rangef, usize)> {
-    let (timeline, time) = (scene.timeline, &line.time);
+fn slices(line: &Line, frame: &FrameContext) -> impl Iterator<Item = (Rangef, usize)> {
+    let (timeline, time) = (frame.timeline, &line.time);
     let ticks = timeline.tick_from(time.end).saturating_sub(timeline.tick_from(time.start));
     let count = ticks.clamp(1, SLICES);
     (0..count).map(move |slice| {

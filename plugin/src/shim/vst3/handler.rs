@@ -4,25 +4,25 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComWrapper};
 
-use super::inputs::Inputs;
+use super::inputs::InputProxy;
 
-pub struct Handler {
+pub struct HandlerProxy {
     pub host: ComPtr<IComponentHandler>,
-    pub inputs: ComWrapper<Inputs>,
+    pub inputs: ComWrapper<InputProxy>,
     pub song_changed: Option<ParamID>,
 }
 
-impl Class for Handler {
+impl Class for HandlerProxy {
     type Interfaces = (IComponentHandler,);
 }
 
-impl Handler {
+impl HandlerProxy {
     fn inner(&self) -> &ComPtr<IComponentHandler> {
         &self.host
     }
 }
 
-impl IComponentHandlerTrait for Handler {
+impl IComponentHandlerTrait for HandlerProxy {
     forward! { IComponentHandlerTrait:
         beginEdit(id: ParamID);
         restartComponent(flags: int32);

@@ -7,7 +7,7 @@ use nice_plug::wrapper::vst3::PluginInfo;
 use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComWrapper};
 
-use super::Guard;
+use super::Vst3Shim;
 use crate::Rowlock;
 
 struct Factory(PluginInfo);
@@ -56,7 +56,8 @@ impl IPluginFactoryTrait for Factory {
         if !is_ours || iid.is_null() || out.is_null() {
             return kInvalidArgument;
         }
-        let object = Guard::new().and_then(|guard| ComWrapper::new(guard).to_com_ptr::<FUnknown>());
+        let object =
+            Vst3Shim::new().and_then(|shim| ComWrapper::new(shim).to_com_ptr::<FUnknown>());
         let Some(object) = object else { return kInternalError };
         // SAFETY: `object` is alive, and the query gives the host a reference of its own.
         unsafe { ((*(*object.as_ptr()).vtbl).queryInterface)(object.as_ptr(), iid.cast(), out) }

@@ -11,7 +11,7 @@ use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
 use clap_sys::version::CLAP_VERSION;
 use nice_plug::wrapper::clap::PluginDescriptor;
 
-use super::Guard;
+use super::ClapShim;
 use crate::Rowlock;
 
 // SAFETY: hosts look for this name, and nothing else in the library has it.
@@ -71,6 +71,10 @@ unsafe extern "C" fn create_plugin(
 ) -> *const clap_plugin {
     // SAFETY: CLAP passes a C string, and keeps `host` alive for as long as the plugin.
     unsafe {
-        if !host.is_null() && is(id, DESCRIPTOR.clap_id()) { Guard::create(host) } else { null() }
+        if !host.is_null() && is(id, DESCRIPTOR.clap_id()) {
+            ClapShim::create(host)
+        } else {
+            null()
+        }
     }
 }
