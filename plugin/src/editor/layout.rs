@@ -2,7 +2,7 @@
 
 use egui::{Align, Layout, Rect, Ui, UiBuilder, vec2};
 
-use super::theme;
+use super::{theme, widgets};
 
 pub fn cut_top(rect: &mut Rect, height: f32) -> Rect {
     let top;
@@ -41,4 +41,22 @@ pub fn line(ui: &mut Ui, name: &str, contents: impl FnOnce(&mut Ui)) {
         contents(ui);
     });
     ui.end_row();
+}
+
+/// Adds a grid line of options, and returns the one that was clicked unless it is `current`.
+pub fn options<T: Copy + PartialEq>(
+    ui: &mut Ui,
+    (name, tip): (&str, &str),
+    current: T,
+    all: &[(impl AsRef<str>, T)],
+) -> Option<T> {
+    let mut clicked = None;
+    line(ui, name, |ui| {
+        for (label, value) in all {
+            if widgets::option(ui, label.as_ref(), *value == current, tip).clicked() {
+                clicked = Some(*value);
+            }
+        }
+    });
+    clicked.filter(|&value| value != current)
 }

@@ -21,9 +21,8 @@ struct FileVersion(PathBuf, Option<SystemTime>, u64);
 
 impl FileVersion {
     fn of(path: &Path) -> Option<Self> {
-        path.metadata()
-            .ok()
-            .map(|metadata| Self(path.into(), metadata.modified().ok(), metadata.len()))
+        let metadata = path.metadata().ok()?;
+        Some(Self(path.into(), metadata.modified().ok(), metadata.len()))
     }
 }
 
@@ -43,8 +42,8 @@ pub struct SongLoader {
     pub closing: AtomicBool,
     /// Whether there is a new song that the host has not been told of.
     pub changed: AtomicBool,
-    last_requested: AtomicU64,
-    last_finished: AtomicU64,
+    requested: AtomicU64,
+    finished: AtomicU64,
     /// Held during a load, so that an older one cannot finish last.
     load_lock: Mutex<()>,
     /// The song's file as it was when it was last read.
@@ -53,17 +52,16 @@ pub struct SongLoader {
 
 impl SongLoader {
     pub fn new(shared: Arc<Shared>) -> Self {
-        let (closing, changed, last_requested, last_finished, load_lock, last_read) =
-            Default::default();
-        Self { shared, closing, changed, last_requested, last_finished, load_lock, last_read }
+        let (closing, changed, requested, finished, load_lock, last_read) = Default::default();
+        Self { shared, closing, changed, requested, finished, load_lock, last_read }
     }
 
     pub fn take_ticket(&self) -> u64 {
-        self.last_requested.fetch_add(1, Relaxed) + 1
+        self.requested.fetch_add(1, Relaxed) + 1
     }
 
     pub fn is_loading(&self) -> bool {
-        self.last_finished.load(Relaxed) < self.last_requested.load(Relaxed)
+        self.finished.load(Relaxed) < self.requested.load(Relaxed)
     }
 
     /// The song's file, unless the host has put in another song since it was opened.
@@ -74,8 +72,7 @@ impl SongLoader {
 
     pub fn serve(&self, ticket: u64, request: Request) {
         let _lock = lock(&self.load_lock);
-        let is_wanted =
-            || self.last_requested.load(Relaxed) == ticket && !self.closing.load(Relaxed);
+        let is_wanted = || self.requested.load(Relaxed) == ticket && !self.closing.load(Relaxed);
         let serve = || match request {
             Request::File(path) => self.load_path(&path, LoadOptions::default()),
             Request::BuiltIn(file) => _ = self.load(file, None, LoadOptions::default()),
@@ -89,7 +86,7 @@ impl SongLoader {
         if is_wanted() && contain(serve).is_none() {
             self.shared.song.set_problem(Some("a fault in Rowlock stopped the load".into()));
         }
-        self.last_finished.fetch_max(ticket, Relaxed);
+        self.finished.fetch_max(ticket, Relaxed);
     }
 
     /// Reloads the song whenever its file has changed and then come to rest.

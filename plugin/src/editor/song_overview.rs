@@ -45,7 +45,14 @@ pub struct InstrumentSummary {
     pub channel: usize,
 }
 
-pub fn loudness(voice: Voice) -> f32 {
+impl ChannelSummary {
+    /// Returns a voice's level as a share of the channel's loudest.
+    pub fn share(&self, voice: Voice) -> f32 {
+        loudness(voice) / self.loudest.max(f32::MIN_POSITIVE)
+    }
+}
+
+fn loudness(voice: Voice) -> f32 {
     let [left, right] = voice.level();
     left.max(right)
 }

@@ -88,10 +88,8 @@ impl View {
             self.dialogs.open(dialog, &self.session);
         }
         if roomy {
-            settings::toolbar(
-                &mut row(ui, "toolbar", cut_top(&mut rest, 32.0).translate(vec2(0.0, -3.0))),
-                &frame,
-            );
+            let rect = cut_top(&mut rest, 32.0).translate(vec2(0.0, -3.0));
+            settings::toolbar(&mut row(ui, "toolbar", rect), &frame);
         }
         self.notices.show(ui, &mut rest, &frame);
         let bar;

@@ -37,7 +37,7 @@ impl Editor {
         Self { session, scale: Arc::new(AtomicF64::new(1.0)) }
     }
 
-    fn prefs(&self) -> (LogicalSize<f32>, f32) {
+    fn size_and_zoom(&self) -> (LogicalSize<f32>, f32) {
         let prefs = self.session.shared().editor.lock();
         let [width, height] = [0, 1].map(|axis| prefs.size[axis].max(MIN_SIZE[axis]));
         (LogicalSize::new(width, height), prefs.zoom)
@@ -55,7 +55,7 @@ impl nice_plug::editor::Editor for Editor {
         context: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
-        let (size, zoom) = self.prefs();
+        let (size, zoom) = self.size_and_zoom();
         let requested = RequestedSize::default();
         let (callbacks, caller) =
             host.map(|host| (host.callbacks, host.main_thread_caller)).unzip();
@@ -86,15 +86,12 @@ impl nice_plug::editor::Editor for Editor {
             create_egui_editor(EguiEditorState::from_size(size, zoom), repaint, settings, app)
                 .map(|editor| editor.spawn(parent, wait_for_parent, fallback_scale, context, host))
         });
-        Ok(handle::wrap(
-            spawned.flatten().ok_or("the editor could not be built")??,
-            relay,
-            parent_id,
-        ))
+        let spawned = spawned.flatten().ok_or("the editor could not be built")??;
+        Ok(handle::wrap(spawned, relay, parent_id))
     }
 
     fn size(&self) -> NativeSize<u32> {
-        let (size, zoom) = self.prefs();
+        let (size, zoom) = self.size_and_zoom();
         let zoomed = LogicalSize::new(size.width * zoom, size.height * zoom);
         NativeSize::from_size(zoomed.into(), self.scale.load(Relaxed))
     }

@@ -19,19 +19,13 @@ pub fn mark(painter: &Painter, cell: Rect, count: u64, frame: &FrameContext) {
 }
 
 /// Takes the pointer over a row's number.
-pub fn offer(
-    painter: &Painter,
-    response: Response,
-    cell: Rect,
-    place: Place,
-    frame: &FrameContext,
-) {
+pub fn offer(painter: &Painter, hover: Response, cell: Rect, place: Place, frame: &FrameContext) {
     let is_chosen = frame.song.options.beat.downbeat == Some(place);
     painter.rect_stroke(cell, 2.0, (1.0, theme::FAINT), egui::StrokeKind::Inside);
-    if response.clicked() {
+    if hover.clicked() {
         frame.reload(|options| options.beat.downbeat = (!is_chosen).then_some(place));
     }
-    response.on_hover_text_at_pointer(match is_chosen {
+    hover.on_hover_text_at_pointer(match is_chosen {
         true => "Click to let Rowlock find the downbeat",
         false => "Click to make this row the downbeat",
     });

@@ -175,13 +175,8 @@ impl Header<'_> {
         let middle = rect.center().x;
         switch(rect.with_max_x(middle - 1.0), "M", &strips[self.channel].mute, theme::MUTE, "Mute");
         let tip = "Solo. Right-click to solo this channel alone.";
-        let solo = switch(
-            rect.with_min_x(middle + 1.0),
-            "S",
-            &strips[self.channel].solo,
-            theme::SOLO,
-            tip,
-        );
+        let solo = &strips[self.channel].solo;
+        let solo = switch(rect.with_min_x(middle + 1.0), "S", solo, theme::SOLO, tip);
         if solo.secondary_clicked() {
             for (channel, strip) in strips.iter().enumerate() {
                 param::set(host, &strip.solo, channel == self.channel);
@@ -195,14 +190,8 @@ impl Header<'_> {
         let mut track = Rect::from_center_size(rect.center(), vec2(rect.width() - 8.0, 2.0));
         if rect.width() >= 120.0 {
             track.max.x -= 52.0;
-            let at = rect.right_center();
-            self.ui.painter().text(
-                at,
-                Align2::RIGHT_CENTER,
-                param::shown(level),
-                theme::SMALL,
-                theme::DIM,
-            );
+            let (at, text) = (rect.right_center(), param::shown(level));
+            self.ui.painter().text(at, Align2::RIGHT_CENTER, text, theme::SMALL, theme::DIM);
         }
         let knob = param::bar(self.ui, track, level, self.colour().gamma_multiply(0.7));
         let is_held = response.hovered() || response.dragged();
@@ -211,12 +200,8 @@ impl Header<'_> {
         if response.dragged() {
             response.show_tooltip_text(param::shown(level));
         }
-        param::slide(
-            response,
-            self.frame.host,
-            level,
-            "Drag to change. Hold Shift for fine steps.",
-        );
+        let tip = "Drag to change. Hold Shift for fine steps.";
+        param::slide(response, self.frame.host, level, tip);
     }
 
     /// Shows where the sound goes: dim if the outputs setting decides, lit if the channel does.

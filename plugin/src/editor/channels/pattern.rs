@@ -13,7 +13,6 @@ use super::columns::{self, ChannelArea, Columns};
 use super::glyph_mesh::GlyphMesh;
 use super::{downbeat, roll};
 use crate::editor::frame_context::{Cursor, FrameContext};
-use crate::editor::song_overview::loudness;
 use crate::editor::{theme, widgets};
 
 /// The time that a line stands for in a song without rows.
@@ -30,6 +29,17 @@ pub struct Line {
     pub time: Range<f64>,
     /// `None` in a song without rows.
     place: Option<Place>,
+}
+
+/// The part of the pattern that is on the screen.
+pub struct Page<'a> {
+    pub lines: &'a [Line],
+    /// The line that the cursor is on.
+    current: Option<&'a Line>,
+    /// The vertical span of the line that is playing.
+    pub playing: Option<Rangef>,
+    pub columns: &'a Columns,
+    pub frame: &'a FrameContext<'a>,
 }
 
 pub fn show(
@@ -54,14 +64,15 @@ pub fn show(
         _ => Some(centre),
     };
 
-    bands(&painter, &lines, playing, columns, frame);
-    roll::paint(&painter.with_clip_rect(view), &lines, playing, columns, frame);
-    numbers(&painter, &lines, current, columns, frame);
+    let page = &Page { lines: &lines, current, playing, columns, frame };
+    bands(&painter, page);
+    roll::paint(&painter.with_clip_rect(view), page);
+    numbers(&painter, page);
     let number = |line: &Line| Rect::from_x_y_ranges(rect.left()..=view.left(), line.y);
     lines.iter().for_each(|line| downbeat::mark(&painter, number(line), line.count, frame));
     let sheet = columns::sheet(frame);
     if let Some(sheet) = sheet {
-        cells(&painter.with_clip_rect(view), sheet, &lines, current, columns, frame);
+        cells(&painter.with_clip_rect(view), sheet, page);
     }
     if cursor.browsing {
         let row = Rect::from_x_y_ranges(rect.x_range(), centre);
@@ -136,13 +147,7 @@ impl Line {
     }
 }
 
-fn bands(
-    painter: &Painter,
-    lines: &[Line],
-    playing: Option<Rangef>,
-    columns: &Columns,
-    frame: &FrameContext,
-) {
+fn bands(painter: &Painter, &Page { lines, playing, columns, frame, .. }: &Page) {
     let rect = painter.clip_rect();
     let view = rect.with_min_x(rect.left() + columns.gutter);
     let mut mesh = Mesh::default();
@@ -171,8 +176,7 @@ fn bands(
         let voices = frame.voices();
         for area in columns.within(view).filter(|area| frame.is_heard(area.channel)) {
             let channel = &frame.overview.channels[area.channel];
-            let level = voices.get(area.channel).map_or(0.0, |&voice| loudness(voice));
-            let glow = (level / channel.loudest.max(f32::MIN_POSITIVE)).sqrt();
+            let glow = voices.get(area.channel).map_or(0.0, |&voice| channel.share(voice).sqrt());
             for (width, strength) in [(4.0, 0.07), (2.0, 0.15), (1.0, 0.9)] {
                 for edge in edges(f32::round_to_pixels(width, painter.pixels_per_point())) {
                     let colour = channel.colour.gamma_multiply(strength * glow);
@@ -184,13 +188,7 @@ fn bands(
     painter.add(mesh);
 }
 
-fn numbers(
-    painter: &Painter,
-    lines: &[Line],
-    current: Option<&Line>,
-    columns: &Columns,
-    frame: &FrameContext,
-) {
+fn numbers(painter: &Painter, &Page { lines, current, columns, frame, .. }: &Page) {
     let mut glyphs = GlyphMesh::new(painter, columns.size, columns.advance);
     let right = painter.clip_rect().left() + columns.gutter - columns.advance;
     for line in lines {
@@ -215,14 +213,8 @@ fn numbers(
     glyphs.paint(painter);
 }
 
-fn cells(
-    painter: &Painter,
-    sheet: &dyn Sheet,
-    lines: &[Line],
-    current: Option<&Line>,
-    columns: &Columns,
-    frame: &FrameContext,
-) {
+fn cells(painter: &Painter, sheet: &dyn Sheet, page: &Page) {
+    let &Page { lines, current, columns, frame, .. } = page;
     let mut glyphs = GlyphMesh::new(painter, columns.size, columns.advance);
     let middle = |line: &Line| line.y.center().round_to_pixels(painter.pixels_per_point());
     let lines: Vec<_> =
@@ -250,12 +242,8 @@ fn cells(
 fn shade_edges(painter: &Painter, rect: Rect) {
     let mut mesh = Mesh::default();
     for (edge, inward) in [(rect.top(), 22.0), (rect.bottom(), -22.0)] {
-        let first = mesh.vertices.len() as u32;
-        for (y, colour) in [(edge, theme::GROUND), (edge + inward, Color32::TRANSPARENT)] {
-            mesh.colored_vertex(pos2(rect.left(), y), colour);
-            mesh.colored_vertex(pos2(rect.right(), y), colour);
-        }
-        mesh.indices.extend([0, 1, 2, 2, 1, 3].map(|corner| first + corner));
+        let stops = [(edge, theme::GROUND), (edge + inward, Color32::TRANSPARENT)];
+        widgets::add_gradient(&mut mesh, rect.x_range(), stops);
     }
     painter.add(mesh);
 }

@@ -3,22 +3,15 @@
 use egui::{Mesh, Painter, Rangef, Rect, pos2, remap_clamp};
 use rowlock_player::timeline::Voice;
 
-use super::columns::Columns;
-use super::pattern::{Line, UNHEARD};
+use super::pattern::{Line, Page, UNHEARD};
 use crate::editor::frame_context::FrameContext;
-use crate::editor::song_overview::{loudness, tick_at};
+use crate::editor::song_overview::tick_at;
 use crate::editor::theme;
 
 /// The most slices that a line is cut into, however many ticks it has.
 const SLICES: u64 = 8;
 
-pub fn paint(
-    painter: &Painter,
-    lines: &[Line],
-    playing: Option<Rangef>,
-    columns: &Columns,
-    frame: &FrameContext,
-) {
+pub fn paint(painter: &Painter, &Page { lines, playing, columns, frame, .. }: &Page) {
     if columns.channels.iter().all(|area| area.roll.is_none()) {
         return;
     }
@@ -32,7 +25,7 @@ pub fn paint(
         let pitches =
             Rangef::point(channel.pitches.center()).expand(channel.pitches.span().max(12.0) / 2.0);
         let across = |voice: Voice| remap_clamp(voice.pitch(), pitches, room.shrink(widest + 4.0));
-        let share = |voice: Voice| (loudness(voice) / channel.loudest).sqrt();
+        let share = |voice: Voice| channel.share(voice).sqrt();
         let heard = if frame.is_heard(area.channel) { 1.0 } else { UNHEARD };
 
         let voice = |&(_, tick): &(Rangef, usize)| frame.timeline.voices(tick)[area.channel];
@@ -47,11 +40,8 @@ pub fn paint(
         }
         let sounding = frame.voices().get(area.channel).filter(|voice| voice.is_audible());
         if let Some((&voice, y)) = sounding.zip(playing).filter(|_| heard == 1.0) {
-            lights.push((
-                pos2(across(voice), y.center()),
-                1.5 + 2.5 * share(voice),
-                channel.colour,
-            ));
+            let at = pos2(across(voice), y.center());
+            lights.push((at, 1.5 + 2.5 * share(voice), channel.colour));
         }
     }
     painter.add(mesh);

@@ -6,8 +6,7 @@ use rowlock_player::export::Format;
 use rowlock_player::settings::Chip;
 
 use crate::editor::frame_context::FrameContext;
-use crate::editor::layout::line;
-use crate::editor::widgets;
+use crate::editor::layout;
 
 #[derive(Clone)]
 pub struct Choices {
@@ -73,13 +72,8 @@ impl Choices {
     }
 
     fn audio(&mut self, ui: &mut Ui, frame: &FrameContext) {
-        pick(
-            ui,
-            "Mix",
-            "The whole song in one file",
-            &mut self.mix,
-            &[("With mix", true), ("No mix", false)],
-        );
+        let tip = "The whole song in one file";
+        pick(ui, "Mix", tip, &mut self.mix, &[("With mix", true), ("No mix", false)]);
         let stems = [
             ("None", None),
             ("Channels", Some(Split::Channel)),
@@ -92,13 +86,8 @@ impl Choices {
             pick(ui, "Silent", tip, &mut options.skip_silent, &[("Keep", false), ("Skip", true)]);
         }
         let containers = [("WAV", Container::Wav), ("FLAC", Container::Flac)];
-        pick(
-            ui,
-            "Files",
-            "A WAV also has a marker at each order",
-            &mut options.container,
-            &containers,
-        );
+        let tip = "A WAV also has a marker at each order";
+        pick(ui, "Files", tip, &mut options.container, &containers);
         let depths = [("16", Depth::Int16), ("24", Depth::Int24), ("32 float", Depth::Float32)];
         // FLAC holds no floats.
         let depths = &depths[..if options.container == Container::Flac { 2 } else { 3 }];
@@ -109,13 +98,8 @@ impl Choices {
         let rates = [("44.1", 44_100), ("48", 48_000), ("96", 96_000)];
         pick(ui, "kHz", "The sample rate", &mut options.rate, &rates);
         let levels = [("As played", None), ("Normalise", Some(-1.0))];
-        pick(
-            ui,
-            "Level",
-            "One gain for all files brings the peak to -1 dB",
-            &mut options.normalise,
-            &levels,
-        );
+        let tip = "One gain for all files brings the peak to -1 dB";
+        pick(ui, "Level", tip, &mut options.normalise, &levels);
 
         let mut end = (options.tail, options.fade);
         let ends = [
@@ -124,13 +108,8 @@ impl Choices {
             ("Fade 2 s", (false, 2.0)),
             ("8 s", (false, 8.0)),
         ];
-        pick(
-            ui,
-            "End",
-            "The last notes can ring out, or the song can play on and fade",
-            &mut end,
-            &ends,
-        );
+        let tip = "The last notes can ring out, or the song can play on and fade";
+        pick(ui, "End", tip, &mut end, &ends);
         (options.tail, options.fade) = end;
         self.length(ui, frame);
     }
@@ -146,11 +125,5 @@ impl Choices {
 }
 
 fn pick<T: PartialEq + Copy>(ui: &mut Ui, name: &str, tip: &str, value: &mut T, all: &[(&str, T)]) {
-    line(ui, name, |ui| {
-        for &(label, choice) in all {
-            if widgets::option(ui, label, *value == choice, tip).clicked() {
-                *value = choice;
-            }
-        }
-    });
+    *value = layout::options(ui, (name, tip), *value, all).unwrap_or(*value);
 }

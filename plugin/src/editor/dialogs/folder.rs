@@ -33,10 +33,8 @@ impl Folder {
     pub fn new(session: &Session) -> Self {
         let file = session.loader.path();
         let file = file.or_else(|| session.shared().editor.lock().recent.first().cloned());
-        Self::at(
-            file.as_deref().and_then(Path::parent).map_or_else(home, Path::to_path_buf),
-            session,
-        )
+        let folder = file.as_deref().and_then(Path::parent);
+        Self::at(folder.map_or_else(home, Path::to_path_buf), session)
     }
 
     pub fn at(path: PathBuf, session: &Session) -> Self {
@@ -97,46 +95,36 @@ impl Folder {
             |entry: &&Entry| filter.is_empty() || entry.name.to_lowercase().contains(filter);
         let entries: Vec<&Entry> = self.entries.iter().flatten().filter(matches).collect();
         let mut clicked = None;
-        Frame::new().fill(theme::WELL).corner_radius(theme::RADIUS).inner_margin(4).show(
-            ui,
-            |ui| {
-                ui.set_min_size(ui.available_size());
-                match &self.entries {
-                    Err(cause) => _ = ui.colored_label(theme::ERROR, cause),
-                    _ if self.reading.is_some() => _ = ui.weak(" Reading…"),
-                    _ if entries.is_empty() => _ = ui.weak(" Nothing here."),
-                    _ => {}
-                }
-                ui.spacing_mut().item_spacing.y = 0.0;
-                let area = ScrollArea::vertical()
-                    .id_salt(&self.path)
-                    .auto_shrink(false)
-                    .min_scrolled_height(0.0);
-                area.show_rows(ui, ROW, entries.len(), |ui, rows| {
-                    for &entry in &entries[rows] {
-                        let is_current = current.as_ref() == Some(&entry.path);
-                        let response = item(ui, &entry.name, entry.bytes.is_none(), is_current);
-                        if let Some(bytes) = entry.bytes {
-                            let (at, size) = (
-                                response.rect.right_center() - vec2(8.0, 0.0),
-                                bytes.div_ceil(1024),
-                            );
-                            ui.painter().text(
-                                at,
-                                Align2::RIGHT_CENTER,
-                                format!("{size} KB"),
-                                theme::SMALL,
-                                theme::DIM,
-                            );
-                        }
-                        // A double click on a folder must not go on to whatever then lies under it.
-                        if response.clicked() && !response.double_clicked() {
-                            clicked = Some(entry);
-                        }
+        let border = Frame::new().fill(theme::WELL).corner_radius(theme::RADIUS).inner_margin(4);
+        border.show(ui, |ui| {
+            ui.set_min_size(ui.available_size());
+            match &self.entries {
+                Err(cause) => _ = ui.colored_label(theme::ERROR, cause),
+                _ if self.reading.is_some() => _ = ui.weak(" Reading…"),
+                _ if entries.is_empty() => _ = ui.weak(" Nothing here."),
+                _ => {}
+            }
+            ui.spacing_mut().item_spacing.y = 0.0;
+            let area = ScrollArea::vertical()
+                .id_salt(&self.path)
+                .auto_shrink(false)
+                .min_scrolled_height(0.0);
+            area.show_rows(ui, ROW, entries.len(), |ui, rows| {
+                for &entry in &entries[rows] {
+                    let is_current = current.as_ref() == Some(&entry.path);
+                    let response = item(ui, &entry.name, entry.bytes.is_none(), is_current);
+                    if let Some(bytes) = entry.bytes {
+                        let at = response.rect.right_center() - vec2(8.0, 0.0);
+                        let size = format!("{} KB", bytes.div_ceil(1024));
+                        ui.painter().text(at, Align2::RIGHT_CENTER, size, theme::SMALL, theme::DIM);
                     }
-                });
-            },
-        );
+                    // A double click on a folder must not go on to whatever then lies under it.
+                    if response.clicked() && !response.double_clicked() {
+                        clicked = Some(entry);
+                    }
+                }
+            });
+        });
         clicked
     }
 }
@@ -165,11 +153,8 @@ pub fn item(ui: &mut Ui, name: &str, is_folder: bool, is_current: bool) -> Respo
     if is_folder {
         Icon::Folder.paint(ui.painter(), icon, theme::DIM);
     } else {
-        ui.painter().circle_filled(
-            icon,
-            2.5,
-            if is_current { theme::ACCENT } else { theme::FAINT },
-        );
+        let colour = if is_current { theme::ACCENT } else { theme::FAINT };
+        ui.painter().circle_filled(icon, 2.5, colour);
     }
     let ink = if is_current { theme::ACCENT } else { theme::TEXT };
     let room = rect.width() - if rect.width() > 240.0 { 96.0 } else { 28.0 };

@@ -13,23 +13,18 @@ pub struct Browser {
     filter: String,
     demos: Vec<SongFile>,
     /// Their samples are synthesised, which takes a moment.
-    loading_demos: Task<Vec<SongFile>>,
+    task: Task<Vec<SongFile>>,
 }
 
 impl Browser {
     pub fn new(session: &Session) -> Self {
-        let loading_demos = session.spawn(rowlock_player::replay::demos);
-        Self {
-            folder: Folder::new(session),
-            filter: String::new(),
-            demos: Vec::new(),
-            loading_demos,
-        }
+        let task = session.spawn(rowlock_player::replay::demos);
+        Self { folder: Folder::new(session), filter: String::new(), demos: Vec::new(), task }
     }
 
     /// Says whether a song was chosen.
     pub fn show(&mut self, ui: &mut Ui, session: &Session) -> bool {
-        if let Some(Ok(demos)) = self.loading_demos.poll() {
+        if let Some(Ok(demos)) = self.task.poll() {
             self.demos = demos;
         }
         let rect = ui.available_rect_before_wrap();

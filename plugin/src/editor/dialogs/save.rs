@@ -87,11 +87,8 @@ pub struct SaveCopy {
 impl SaveCopy {
     pub fn new(session: &Session) -> Self {
         let name = session.shared().song.song().map(|song| disk::name(song.file.name.as_ref()));
-        Self {
-            target: SaveTarget::new(session, name.unwrap_or_default()),
-            saving: None,
-            outcome: None,
-        }
+        let target = SaveTarget::new(session, name.unwrap_or_default());
+        Self { target, saving: None, outcome: None }
     }
 
     /// Says whether the copy has been saved.

@@ -4,7 +4,7 @@ use egui::Ui;
 use rowlock_player::timeline::{BeatMap, BeatOptions, TempoFactor};
 
 use crate::editor::frame_context::FrameContext;
-use crate::editor::layout::{heading, line};
+use crate::editor::layout::{heading, line, options};
 use crate::editor::widgets::{self, param};
 
 pub const MAP: &str = "Follows the song's pickups, breaks and changes of speed, so that every \
@@ -33,20 +33,14 @@ pub fn show(ui: &mut Ui, frame: &FrameContext, seconds: f64) {
             frame.reload(|options| options.beat.snap_to_bars ^= true);
         }
     });
-    line(ui, "Count at", |ui| {
-        for (factor, name) in TempoFactor::ALL.into_iter().zip(["Half", "As found", "Double"]) {
-            let is_on = chosen.tempo_factor == factor;
-            if widgets::option(ui, name, is_on, TEMPO).clicked() && !is_on {
-                frame.reload(|options| options.beat.tempo_factor = factor);
-            }
-        }
-    });
+    let all: Vec<_> = ["Half", "As found", "Double"].into_iter().zip(TempoFactor::ALL).collect();
+    if let Some(factor) = options(ui, ("Count at", TEMPO), chosen.tempo_factor, &all) {
+        frame.reload(|options| options.beat.tempo_factor = factor);
+    }
     line(ui, "Downbeat", |ui| {
         let place = frame.timeline.rows()[map.downbeat()].place;
-        widgets::explain(
-            ui.label(format!("order {:02} row {:02} ", place.order, place.row)),
-            DOWNBEAT,
-        );
+        let label = ui.label(format!("order {:02} row {:02} ", place.order, place.row));
+        widgets::explain(label, DOWNBEAT);
         if chosen.downbeat.is_some() && widgets::button(ui, "Find the downbeat", "").clicked() {
             frame.reload(|options| options.beat.downbeat = None);
         }

@@ -2,13 +2,13 @@
 
 use egui::{
     Color32, Mesh, Popup, PopupCloseBehavior, Rect, RectAlign, Role, ScrollArea, Sense, Ui,
-    UiBuilder, WidgetInfo, pos2, vec2,
+    UiBuilder, WidgetInfo, vec2,
 };
 
 use super::voicing;
 use crate::editor::frame_context::FrameContext;
 use crate::editor::layout::{cut_top, row};
-use crate::editor::song_overview::{InstrumentSummary, loudness};
+use crate::editor::song_overview::InstrumentSummary;
 use crate::editor::{theme, widgets};
 
 const ENVELOPE_WIDTH: f32 = 48.0;
@@ -36,7 +36,7 @@ pub fn show(ui: &mut Ui, mut rect: Rect, frame: &FrameContext) {
     let mut playing = vec![(0.0, Color32::TRANSPARENT); instruments.len()];
     let voices = frame.voices().iter().zip(&frame.overview.channels).enumerate();
     for (_, (&voice, channel)) in voices.filter(|(index, _)| frame.is_heard(*index)) {
-        let share = loudness(voice) / channel.loudest.max(f32::MIN_POSITIVE);
+        let share = channel.share(voice);
         let slot = playing.get_mut(usize::from(voice.instrument).wrapping_sub(1));
         if let Some(slot) = slot.filter(|slot| slot.0 < share) {
             *slot = (share, channel.colour);
@@ -47,16 +47,12 @@ pub fn show(ui: &mut Ui, mut rect: Rect, frame: &FrameContext) {
         &mut ui.new_child(UiBuilder::new().id_salt("list").max_rect(rect.shrink2(vec2(5.0, 0.0))));
     list.spacing_mut().item_spacing.y = 0.0;
     let height = (rect.height() / instruments.len() as f32).clamp(17.0, 28.0).floor();
-    ScrollArea::vertical().auto_shrink(false).show_rows(
-        list,
-        height,
-        instruments.len(),
-        |ui, rows| {
-            for index in rows {
-                entry(ui, height, index + 1, &instruments[index], playing[index], frame);
-            }
-        },
-    );
+    let scroll = ScrollArea::vertical().auto_shrink(false);
+    scroll.show_rows(list, height, instruments.len(), |ui, rows| {
+        for index in rows {
+            entry(ui, height, index + 1, &instruments[index], playing[index], frame);
+        }
+    });
 }
 
 fn entry(
@@ -127,13 +123,10 @@ fn notes(instrument: &InstrumentSummary) -> String {
 fn envelope(area: Rect, levels: &[f32], colour: Color32) -> Mesh {
     let (mut mesh, step) = (Mesh::default(), area.width() / levels.len() as f32);
     for (index, level) in levels.iter().enumerate() {
-        let (left, first) = (area.left() + step * index as f32, 4 * index as u32);
+        let left = area.left() + step * index as f32;
         let top = area.bottom() - (area.height() * level).max(1.0);
-        for (y, colour) in [(top, colour), (area.bottom(), colour.gamma_multiply(0.4))] {
-            mesh.colored_vertex(pos2(left, y), colour);
-            mesh.colored_vertex(pos2(left + step, y), colour);
-        }
-        mesh.indices.extend([0, 1, 2, 2, 1, 3].map(|corner| first + corner));
+        let stops = [(top, colour), (area.bottom(), colour.gamma_multiply(0.4))];
+        widgets::add_gradient(&mut mesh, (left..=left + step).into(), stops);
     }
     mesh
 }

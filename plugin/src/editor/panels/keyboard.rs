@@ -4,7 +4,6 @@ use egui::emath::GuiRounding;
 use egui::{Mesh, Rect, Ui};
 
 use crate::editor::frame_context::FrameContext;
-use crate::editor::song_overview::loudness;
 use crate::editor::theme;
 
 /// For each semitone, the white keys of the octave that lie wholly before it.
@@ -45,7 +44,7 @@ pub fn show(ui: &Ui, rect: Rect, frame: &FrameContext) {
                     && frame.is_heard(index)
                 {
                     let channel = &frame.overview.channels[index];
-                    let share = (loudness(voice) / channel.loudest).min(1.0);
+                    let share = channel.share(voice).min(1.0);
                     colour = colour.lerp_to_gamma(channel.colour, 0.4 + 0.6 * share.sqrt());
                 }
             }

@@ -69,11 +69,8 @@ fn notice(ui: &mut Ui, rest: &mut Rect, text: &str, colour: Color32, close: Opti
         let corner =
             Rect::from_center_size(rect.right_center() - vec2(22.0, 0.0), vec2(24.0, 24.0));
         let response = ui.interact(corner, ui.make_persistent_id(name), Sense::click());
-        Icon::Close.paint(
-            ui.painter(),
-            corner.center(),
-            if response.hovered() { theme::BRIGHT } else { colour },
-        );
+        let ink = if response.hovered() { theme::BRIGHT } else { colour };
+        Icon::Close.paint(ui.painter(), corner.center(), ink);
         widgets::describe(response, name, name).clicked()
     })
 }

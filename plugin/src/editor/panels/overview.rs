@@ -201,11 +201,8 @@ impl Chart<'_> {
             let before = f64::from(sync.bars_before) * frame.beats_per_bar;
             let [from, to] =
                 [beats.start, beats.end].map(|beat| frame.layout.seconds_at(beat - before));
-            self.painter.rect_filled(
-                span(from, to, ruler.y_range()),
-                2.0,
-                theme::WARNING.gamma_multiply(0.22),
-            );
+            let colour = theme::WARNING.gamma_multiply(0.22);
+            self.painter.rect_filled(span(from, to, ruler.y_range()), 2.0, colour);
         }
     }
 

@@ -5,8 +5,8 @@ use rowlock_formats::protracker::{Rules, Timing};
 use rowlock_player::LoadOptions;
 
 use crate::editor::frame_context::FrameContext;
-use crate::editor::layout::{heading, line};
-use crate::editor::widgets::{self, time_text};
+use crate::editor::layout::{self, heading};
+use crate::editor::widgets::time_text;
 
 /// Lines for the settings' grid, as far as the song leaves a choice.
 pub fn show(ui: &mut Ui, frame: &FrameContext) {
@@ -75,13 +75,8 @@ fn pick<T: Copy + PartialEq>(
 ) -> Option<T> {
     let (all, mut picked): (Vec<_>, _) = (all.collect(), None);
     for (index, row) in all.chunks(per_row).enumerate() {
-        line(ui, if index == 0 { name } else { "" }, |ui| {
-            for (label, choice) in row {
-                if widgets::option(ui, label, *choice == current, tip).clicked() {
-                    picked = Some(*choice);
-                }
-            }
-        });
+        let name = if index == 0 { name } else { "" };
+        picked = layout::options(ui, (name, tip), current, row).or(picked);
     }
-    picked.filter(|&picked| picked != current)
+    picked
 }

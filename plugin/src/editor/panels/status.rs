@@ -9,20 +9,14 @@ use crate::editor::layout::{row, row_from_right};
 use crate::editor::{theme, widgets};
 use crate::lock;
 
-pub fn show(
-    ui: &mut Ui,
-    rect: Rect,
-    frame: &FrameContext,
-    cursor: &mut Cursor,
-    has_instruments: bool,
-) {
+pub fn show(ui: &mut Ui, rect: Rect, frame: &FrameContext, cursor: &mut Cursor, list_shown: bool) {
     let right = &mut row_from_right(ui, "switches", rect.with_max_x(rect.right() - 8.0));
     right.spacing_mut().interact_size.y = 19.0;
     right.spacing_mut().item_spacing = vec2(4.0, 0.0);
     if !frame.overview.instruments.is_empty() && rect.width() >= 480.0 {
         let tip = "Show the list of instruments";
-        if widgets::option(right, "Instruments", has_instruments, tip).clicked() {
-            frame.update_prefs(|prefs| prefs.instruments = Some(!has_instruments));
+        if widgets::option(right, "Instruments", list_shown, tip).clicked() {
+            frame.update_prefs(|prefs| prefs.instruments = Some(!list_shown));
         }
     }
     let tip = "Keep the playing row at the centre. Scrolling the pattern switches this off.";

@@ -6,7 +6,7 @@ use rowlock_player::settings::Chip;
 use rowlock_player::{Instrument, Override};
 
 use crate::editor::frame_context::FrameContext;
-use crate::editor::layout::line;
+use crate::editor::layout::{line, options};
 use crate::editor::{theme, widgets};
 
 /// The instrument with this number, from 1, if the song plays it.
@@ -41,22 +41,14 @@ pub fn show(ui: &mut Ui, frame: &FrameContext, number: u8, instrument: &Instrume
                 }
             });
         }
-        line(ui, "Octave", |ui| {
-            for octave in Override::OCTAVES {
-                let (label, tip) = (format!("{octave:+}"), "Moves the instrument by octaves");
-                if widgets::option(ui, &label, octave == overrides.octave, tip).clicked() {
-                    overrides.octave = octave;
-                }
-            }
-        });
+        let octaves: Vec<_> = Override::OCTAVES.map(|by| (format!("{by:+}"), by)).collect();
+        let names = ("Octave", "Moves the instrument by octaves");
+        overrides.octave = options(ui, names, before.octave, &octaves).unwrap_or(before.octave);
         line(ui, "Level", |ui| {
             let range = (*Override::DECIBELS.start()).into()..=(*Override::DECIBELS.end()).into();
             let names = ("Instrument level", "Drag, or click to type the instrument's level.");
-            if let Some(level) =
-                widgets::deferred_number(ui, overrides.level_db.into(), range, " dB", names)
-            {
-                overrides.level_db = level as f32;
-            }
+            let level = widgets::deferred_number(ui, before.level_db.into(), range, " dB", names);
+            overrides.level_db = level.map_or(before.level_db, |level| level as f32);
         });
     });
     if overrides != before {

@@ -6,8 +6,8 @@ use std::ops::RangeInclusive;
 
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{
-    Align2, Color32, DragValue, FontId, Painter, Pos2, Rect, Response, Role, Sense, Shape, Stroke,
-    Ui, WidgetInfo, vec2,
+    Align2, Color32, DragValue, FontId, Mesh, Painter, Pos2, Rangef, Rect, Response, Role, Sense,
+    Shape, Stroke, Ui, WidgetInfo, pos2, vec2,
 };
 
 use super::theme;
@@ -29,20 +29,22 @@ pub fn width(text: &str, font: &FontId) -> f32 {
 }
 
 /// Paints one line, cut short with an ellipsis if it is wider than `room`.
-pub fn text(
-    painter: &Painter,
-    at: Pos2,
-    text: &str,
-    font: FontId,
-    colour: Color32,
-    room: f32,
-) -> Rect {
+pub fn text(painter: &Painter, at: Pos2, text: &str, font: FontId, colour: Color32, room: f32) {
     let mut job = LayoutJob::simple_singleline(text.into(), font, colour);
     job.wrap = TextWrapping::truncate_at_width(room.max(0.0));
     let galley = painter.layout_job(job);
     let rect = Align2::LEFT_CENTER.anchor_size(at, galley.size());
     painter.galley(rect.min, galley, colour);
-    rect
+}
+
+/// Adds a rectangle whose colour blends from one height to another.
+pub fn add_gradient(mesh: &mut Mesh, x: Rangef, stops: [(f32, Color32); 2]) {
+    let first = mesh.vertices.len() as u32;
+    for (y, colour) in stops {
+        mesh.colored_vertex(pos2(x.min, y), colour);
+        mesh.colored_vertex(pos2(x.max, y), colour);
+    }
+    mesh.indices.extend([0, 1, 2, 2, 1, 3].map(|corner| first + corner));
 }
 
 /// Paints a control's ground, in `lit` if it is on, and gives the colour for what goes on it.

@@ -71,10 +71,7 @@ unsafe extern "C" fn create_plugin(
 ) -> *const clap_plugin {
     // SAFETY: CLAP passes a C string, and keeps `host` alive for as long as the plugin.
     unsafe {
-        if !host.is_null() && is(id, DESCRIPTOR.clap_id()) {
-            ClapShim::create(host)
-        } else {
-            null()
-        }
+        let is_ours = is(id, DESCRIPTOR.clap_id());
+        if is_ours && !host.is_null() { ClapShim::create(host) } else { null() }
     }
 }

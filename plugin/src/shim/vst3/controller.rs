@@ -13,15 +13,22 @@ use super::{Vst3Shim, to_result};
 use crate::lock;
 
 impl IEditControllerTrait for Vst3Shim {
-    forward! { IEditControllerTrait:
-        setState(stream: *mut IBStream);
-        getState(stream: *mut IBStream);
+    forward! { wrapper:
         getParameterCount() -> int32;
         getParamStringByValue(id: ParamID, value: ParamValue, text: *mut String128);
         getParamValueByString(id: ParamID, text: *mut TChar, value: *mut ParamValue);
         normalizedParamToPlain(id: ParamID, value: ParamValue) -> ParamValue;
         plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;
         getParamNormalized(id: ParamID) -> ParamValue;
+    }
+
+    /// The controller has no state of its own: the component holds it all.
+    unsafe fn setState(&self, _: *mut IBStream) -> tresult {
+        kResultOk
+    }
+
+    unsafe fn getState(&self, _: *mut IBStream) -> tresult {
+        kResultOk
     }
 
     /// The component has taken the state. A host that keeps its own copy of the parameters would
@@ -92,13 +99,13 @@ fn fix_midi_controller(info: &mut ParameterInfo) {
 }
 
 impl IMidiMappingTrait for Vst3Shim {
-    forward! { IMidiMappingTrait:
+    forward! { wrapper:
         getMidiControllerAssignment(bus: int32, channel: int16, number: CtrlNumber, id: *mut ParamID);
     }
 }
 
 impl IUnitInfoTrait for Vst3Shim {
-    forward! { IUnitInfoTrait:
+    forward! { wrapper:
         getUnitCount() -> int32;
         getUnitInfo(index: int32, info: *mut UnitInfo);
         getProgramListCount() -> int32;

@@ -16,14 +16,8 @@ impl Class for HandlerProxy {
     type Interfaces = (IComponentHandler,);
 }
 
-impl HandlerProxy {
-    fn inner(&self) -> &ComPtr<IComponentHandler> {
-        &self.host
-    }
-}
-
 impl IComponentHandlerTrait for HandlerProxy {
-    forward! { IComponentHandlerTrait:
+    forward! { host:
         beginEdit(id: ParamID);
         restartComponent(flags: int32);
     }

@@ -2,23 +2,22 @@
 
 #![allow(non_snake_case)]
 
-/// Methods of one interface that go straight to `self.inner`. Where no type is given they return
+/// Methods that go straight to a field. Where no type is given they return
 /// a `tresult`, and a panic comes back as an error.
 macro_rules! forward {
-    ($interface:ident: $($method:ident $arguments:tt $(-> $result:ty)?;)+) => {
-        $(forward! { @one $interface $method $arguments $($result)? })+
+    ($field:ident: $($method:ident $arguments:tt $(-> $result:ty)?;)+) => {
+        $(forward! { @one $field $method $arguments $($result)? })+
     };
-    (@one $interface:ident $method:ident($($name:ident: $type:ty),*)) => {
+    (@one $field:ident $method:ident($($name:ident: $type:ty),*)) => {
         unsafe fn $method(&self, $($name: $type),*) -> tresult {
             // SAFETY: the arguments are passed on as they came.
-            let result = crate::contain(|| unsafe { $interface::$method(self.inner(), $($name),*) });
-            result.unwrap_or(kInternalError)
+            crate::contain(|| unsafe { self.$field.$method($($name),*) }).unwrap_or(kInternalError)
         }
     };
-    (@one $interface:ident $method:ident($($name:ident: $type:ty),*) $result:ty) => {
+    (@one $field:ident $method:ident($($name:ident: $type:ty),*) $result:ty) => {
         unsafe fn $method(&self, $($name: $type),*) -> $result {
             // SAFETY: the arguments are passed on as they came.
-            unsafe { $interface::$method(self.inner(), $($name),*) }
+            unsafe { self.$field.$method($($name),*) }
         }
     };
 }
@@ -94,10 +93,6 @@ impl Vst3Shim {
             is_processing,
         })
     }
-
-    fn inner(&self) -> &Wrapper<Rowlock> {
-        &self.wrapper
-    }
 }
 
 impl Drop for Vst3Shim {
@@ -113,7 +108,7 @@ fn to_result(is_good: bool) -> tresult {
 }
 
 impl IComponentTrait for Vst3Shim {
-    forward! { IComponentTrait:
+    forward! { wrapper:
         getControllerClassId(id: *mut TUID);
         setIoMode(mode: IoMode);
         getBusCount(media: MediaType, direction: BusDirection) -> int32;
@@ -164,7 +159,7 @@ impl IComponentTrait for Vst3Shim {
 }
 
 impl IAudioProcessorTrait for Vst3Shim {
-    forward! { IAudioProcessorTrait:
+    forward! { wrapper:
         getBusArrangement(direction: BusDirection, bus: int32, speakers: *mut SpeakerArrangement);
         canProcessSampleSize(size: int32);
         getLatencySamples() -> uint32;
@@ -259,12 +254,12 @@ impl IAudioProcessorTrait for Vst3Shim {
 }
 
 impl IPluginBaseTrait for Vst3Shim {
-    forward! { IPluginBaseTrait:
+    forward! { wrapper:
         initialize(context: *mut FUnknown);
         terminate();
     }
 }
 
 impl IProcessContextRequirementsTrait for Vst3Shim {
-    forward! { IProcessContextRequirementsTrait: getProcessContextRequirements() -> uint32; }
+    forward! { wrapper: getProcessContextRequirements() -> uint32; }
 }

@@ -47,18 +47,6 @@ pub fn wrap(inner: ComPtr<IPlugView>) -> Option<ComPtr<IPlugView>> {
     view.to_com_ptr::<IPlugView>().inspect(|pointer| view.itself.store(pointer.as_ptr(), Relaxed))
 }
 
-impl ViewProxy {
-    fn inner(&self) -> &ComPtr<IPlugView> {
-        &self.inner
-    }
-}
-
-impl FrameProxy {
-    fn inner(&self) -> &ComPtr<IRunLoop> {
-        &self.run_loop
-    }
-}
-
 impl Drop for ViewProxy {
     /// A host need not take its frame back before it lets the view go.
     fn drop(&mut self) {
@@ -70,7 +58,7 @@ impl Drop for ViewProxy {
 }
 
 impl IPlugViewTrait for ViewProxy {
-    forward! { IPlugViewTrait:
+    forward! { inner:
         isPlatformTypeSupported(kind: FIDString);
         removed();
         onWheel(distance: f32);
@@ -135,7 +123,7 @@ impl IPlugFrameTrait for FrameProxy {
 }
 
 impl IRunLoopTrait for FrameProxy {
-    forward! { IRunLoopTrait:
+    forward! { run_loop:
         registerTimer(handler: *mut ITimerHandler, milliseconds: TimerInterval);
         unregisterTimer(handler: *mut ITimerHandler);
     }
