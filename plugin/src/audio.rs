@@ -1,4 +1,4 @@
-//! One block on the audio thread.
+//! Renders one block on the audio thread.
 
 use nice_plug::prelude::{Buffer, ProcessContext, Transport as HostTransport};
 use rowlock_player::midi::Event;
@@ -11,7 +11,7 @@ pub fn silence(buffer: &mut Buffer) {
     buffer.as_slice().iter_mut().for_each(|side| side.fill(0.0));
 }
 
-/// All buffers arrive silent.
+/// Renders a block into buffers that must already be silent.
 pub fn process(
     player: &mut Player,
     shared: &Shared,
@@ -22,7 +22,7 @@ pub fn process(
 ) {
     let Shared { controls, song, monitor, .. } = shared;
     if monitor.is_faulted() {
-        // A new song must not have to fade out the engine that failed.
+        // Reset the player, or the next song would fade out through the engine that panicked.
         player.reset();
     }
     if song.deliver(player) {
@@ -40,7 +40,7 @@ pub fn process(
     player.perform(&transport, &controls.settings(), events, main.samples(), |chunk| {
         monitor.feed_taps(chunk, rate);
         for note in chunk.notes.iter().filter_map(midi::outgoing) {
-            // A host with no room for notes has no use for them.
+            // Notes that the host does not accept are dropped.
             let _ = context.try_send_event(note);
         }
         for (bus, signal) in chunk.buses.iter().enumerate().filter(|(_, signal)| !signal.silent) {
@@ -55,7 +55,8 @@ pub fn process(
     monitor.publish(&transport, player.playhead());
 }
 
-/// Takes only what the host has said. The framework's accessors fill gaps by assuming one tempo.
+/// Reads only the fields that the host has set: nice-plug's accessors fill the gaps by assuming a
+/// constant tempo.
 fn transport(host: &HostTransport) -> Transport {
     let samples = host.pos_samples.map(|samples| samples as f64 / f64::from(host.sample_rate));
     let metre = host.time_sig_numerator.zip(host.time_sig_denominator);

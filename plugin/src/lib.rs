@@ -37,7 +37,7 @@ const fn layout(name: &'static str, aux: usize) -> AudioIOLayout {
         aux_output_ports: [STEREO; BUSES - 1].split_at(aux).0,
         names: PortNames {
             layout: Some(name),
-            // The framework names the main output by this field.
+            // nice-plug takes the main output's name from this field.
             main_input: Some("Main"),
             main_output: Some("Main"),
             aux_inputs: &[],
@@ -46,19 +46,19 @@ const fn layout(name: &'static str, aux: usize) -> AudioIOLayout {
     }
 }
 
-/// Runs code whose panic must not reach the host, which it would abort.
+/// Catches a panic, which would abort the host if it unwound into the host's code.
 fn contain<T>(work: impl FnOnce() -> T) -> Option<T> {
     catch_unwind(AssertUnwindSafe(work)).ok()
 }
 
-/// A panic that has been contained must not make what it had locked useless.
+/// Ignores poisoning, so that a mutex stays usable after a caught panic.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 pub struct Rowlock {
     shared: Arc<Shared>,
-    /// `None` until the host has activated the plugin.
+    /// This is `None` until the host has activated the plugin.
     player: Option<Player>,
     events: midi::EventBuffer,
 }
@@ -86,7 +86,7 @@ impl Plugin for Rowlock {
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
     const MIDI_OUTPUT: MidiConfig = MidiConfig::Basic;
     const INPUT_EVENT_CAPACITY: usize = midi::MAX_EVENTS;
-    // When true, the framework adds a CLAP transport event's offset to its position twice.
+    // If this is true, nice-plug adds a CLAP transport event's offset to its position twice.
     const SAMPLE_ACCURATE_AUTOMATION: bool = false;
 
     type Editor = editor::Editor;

@@ -1,4 +1,4 @@
-//! The framework's note events, in the player's terms and back.
+//! Converts between nice-plug's note events and the player's.
 
 use std::ops::Range;
 
@@ -12,14 +12,14 @@ const RESET_CONTROLLERS: u8 = 121;
 const ALL_NOTES_OFF: u8 = 123;
 const CHANNELS: u8 = 16;
 const KEYS: u8 = 128;
-/// In one block. Past it, the framework allocates.
+/// nice-plug allocates if a block has more events than this.
 pub const MAX_EVENTS: usize = 4096;
 const MIN_VELOCITY: f32 = 1.0 / 127.0;
 
-/// The events of one block, in room that is set aside ahead.
+/// Holds one block's events in preallocated memory.
 pub struct EventBuffer {
     events: Vec<Event>,
-    /// The host's name for the last note on each key of each channel.
+    /// The host's ID for the latest note on each key of each channel.
     note_ids: Vec<[VoiceID; KEYS as usize]>,
 }
 
@@ -46,11 +46,11 @@ impl EventBuffer {
     fn convert(&mut self, api: PluginApi, event: NoteEvent<()>) {
         let frame = event.timing() as usize;
         match event {
-            // Only CLAP has a note-on of no velocity. Elsewhere that is MIDI's note-off.
+            // Only CLAP allows a note-on with zero velocity. In MIDI, that is a note-off.
             NoteEvent::NoteOn { voice_id, channel, key, velocity, .. }
                 if velocity > 0.0 || api == PluginApi::Clap =>
             {
-                // One that leaves its channel or key open is invalid.
+                // A note-on with a wildcard channel or key is invalid.
                 if let (Channel::Number(channel @ ..CHANNELS), Key::Number(key @ ..KEYS)) =
                     (channel, key)
                 {
@@ -81,7 +81,7 @@ impl EventBuffer {
         }
     }
 
-    /// A host may name the note by its ID alone.
+    /// Releases the matching notes. A host may identify a note by its ID alone.
     fn release(&mut self, frame: usize, channel: u8, key: Key, voice: VoiceID) {
         match (key, voice) {
             (Key::Number(key), _) => self.push(frame, channel, Message::Off { key }),
@@ -95,7 +95,7 @@ impl EventBuffer {
         }
     }
 
-    /// What does not fit could be a note-off, so a flood ends by letting go of everything.
+    /// Releases all notes when the buffer overflows, because a dropped event could be a note-off.
     fn push(&mut self, frame: usize, channel: u8, message: Message) {
         if self.events.len() < MAX_EVENTS {
             self.events.push(Event { frame, channel: channel % CHANNELS, message });
@@ -113,7 +113,7 @@ fn matching(channel: Channel) -> Range<u8> {
     }
 }
 
-/// One of the song's notes, for the host.
+/// Converts one of the song's notes to an event for the host.
 pub fn outgoing(event: &Event) -> Option<NoteEvent<()>> {
     let (timing, voice_id) = (event.frame as u32, VoiceID::Wildcard);
     let channel = Channel::Number(event.channel);

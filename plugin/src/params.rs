@@ -1,4 +1,4 @@
-//! The parameters. Their IDs, ranges and choices are a promise to saved projects.
+//! The parameters. Saved projects depend on their IDs, ranges and choices.
 
 use std::sync::Arc;
 
@@ -8,7 +8,7 @@ use rowlock_player::settings::{self, MAX_CHANNELS, Settings};
 
 use crate::BUSES;
 
-/// A parameter's choices, and what each stands for.
+/// Defines a parameter's enum and its conversion to the player's setting.
 macro_rules! choices {
     ($name:ident => $target:ty { $($variant:ident $id:literal $label:literal => $value:expr),+ $(,)? }) => {
         #[derive(Enum, Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,7 +80,7 @@ pub struct Controls {
     pub separation: FloatParam,
     #[id = "sync"]
     pub sync: EnumParam<SyncMode>,
-    /// 0 takes the number chosen from the song.
+    /// At 0, the song's own beat is followed.
     #[id = "rows_per_beat"]
     pub rows_per_beat: IntParam,
     #[id = "start_bar"]
@@ -99,15 +99,15 @@ pub struct Controls {
     pub outputs: EnumParam<Outputs>,
     #[id = "keys"]
     pub keys: EnumParam<Keys>,
-    /// 0 takes the number of the MIDI channel.
+    /// At 0, each MIDI channel plays the instrument with its number.
     #[id = "keys_instrument"]
     pub keys_instrument: IntParam,
     #[id = "send_notes"]
     pub send_notes: BoolParam,
-    /// Flipped when the editor changes the song, so that the host knows to save the project.
+    /// The editor flips this when it changes the song, so that the host knows to save the project.
     #[id = "song_changed"]
     pub song_changed: BoolParam,
-    /// Their IDs end in `_1` to `_32`.
+    /// The channels' parameter IDs end in `_1` to `_32`.
     #[nested(array, group = "Channel")]
     pub strips: [Strip; MAX_CHANNELS],
 }
@@ -120,7 +120,7 @@ pub struct Strip {
     pub solo: BoolParam,
     #[id = "level"]
     pub level: FloatParam,
-    /// -1 follows `outputs`, and 0 is main.
+    /// At -1 the channel is routed by `outputs`, and 0 is the main bus.
     #[id = "bus"]
     pub bus: IntParam,
 }
@@ -162,7 +162,7 @@ impl Default for Controls {
 }
 
 impl Controls {
-    /// The player smooths what it must, so these are the plain values.
+    /// Reads the unsmoothed values, because the player does its own smoothing.
     pub fn settings(&self) -> Settings {
         Settings {
             chip: self.engine.value().into(),
@@ -242,7 +242,7 @@ fn linear(decibels: &FloatParam) -> f32 {
     }
 }
 
-/// A whole number, shown after `prefix` unless it has a name.
+/// Makes an integer parameter. A value is shown by its entry in `names`, or else after `prefix`.
 fn int(
     name: String,
     default: i32,

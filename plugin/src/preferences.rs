@@ -1,4 +1,4 @@
-//! What the editor saves in the project.
+//! The editor's preferences, which are saved in the project.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard};
@@ -12,16 +12,16 @@ pub(crate) const ZOOMS: [f32; 6] = [0.75, 1.0, 1.25, 1.5, 1.75, 2.0];
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Preferences {
-    /// In points, before the zoom.
+    /// The window's size in points, before the zoom.
     pub size: [f32; 2],
     pub zoom: f32,
-    /// `None` shows them if there is room.
+    /// Whether the instrument list is shown. With `None`, it is shown if there is room.
     pub instruments: Option<bool>,
     pub silent_channels: bool,
     pub reload: bool,
     /// Where the song was opened from.
     pub path: Option<PathBuf>,
-    /// Newest first.
+    /// The recently opened files, newest first.
     pub recent: Vec<PathBuf>,
 }
 
@@ -56,16 +56,16 @@ impl Memory {
         crate::lock(&self.0)
     }
 
-    /// `None` while there is nothing to remember.
+    /// Returns `None` if every preference has its default.
     pub(crate) fn save(&self) -> Option<String> {
         let mut saved = self.lock().clone();
-        // JSON cannot hold a path that is not Unicode, and one must not cost all the rest.
+        // Drop paths that are not Unicode, or the whole serialisation would fail.
         saved.recent.retain(|path| path.to_str().is_some());
         saved.path.take_if(|path| path.to_str().is_none());
         serde_json::to_string(&saved).ok().filter(|_| saved != Preferences::default())
     }
 
-    /// A damaged text is ignored: nothing in it is the user's work.
+    /// Ignores damaged text, since preferences hold none of the user's work.
     pub(crate) fn restore(&self, text: &str) {
         let Ok(mut saved) = serde_json::from_str::<Preferences>(text) else { return };
         saved.size = [0, 1].map(|axis| saved.size[axis].clamp(MIN_SIZE[axis], 4096.0));

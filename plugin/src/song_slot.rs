@@ -19,7 +19,7 @@ pub struct LoadedSong {
 }
 
 impl LoadedSong {
-    /// Readies it for every chip, because automation can ask for any of them at any time.
+    /// Prepares the song for every chip, because automation can switch chips at any time.
     fn new(file: SongFile, options: LoadOptions) -> Result<Self, String> {
         let cause = match contain(|| Track::load_with(&file, &options, &Chip::ALL)) {
             Some(Ok(track)) => return Ok(Self { file: file.into(), options, track: track.into() }),
@@ -41,8 +41,8 @@ pub struct SongSlot {
 #[derive(Default)]
 struct Contents {
     song: Option<LoadedSong>,
-    /// A saved song that could not be restored. It is saved again as it came, until another
-    /// song is loaded, so that a later version can still open it.
+    /// A saved song that could not be restored. It is saved again unchanged until another song is
+    /// loaded, so that a later version can still open it.
     unreadable: Option<String>,
     problem: Option<String>,
     rate: Option<f64>,
@@ -82,7 +82,7 @@ impl SongSlot {
         true
     }
 
-    /// The text that the plugin's state stores.
+    /// Returns the song as the text that the plugin's state stores.
     pub(crate) fn save(&self) -> Option<String> {
         let (unreadable, song) = {
             let contents = self.lock_with_song();
@@ -91,12 +91,12 @@ impl SongSlot {
         unreadable.or_else(|| song.map(|song| saved::save(&song.file, &song.options)))
     }
 
-    /// Loads inside the host's call, so that a bounce which follows has sound from its first frame.
-    /// Says whether the song could be read.
+    /// Loads on the calling thread, so that a bounce which follows has sound from its first frame.
+    /// Returns whether the song could be read.
     pub(crate) fn restore(&self, text: &str) -> bool {
         let held = self.lock().song.clone();
         match saved::restore(text) {
-            // Undo restores the state often, and an unchanged song should not stumble.
+            // Undo restores the state often, and reloading an unchanged song would be audible.
             Ok((file, options))
                 if held.is_some_and(|song| *song.file == file && song.options == options) =>
             {
@@ -120,21 +120,21 @@ impl SongSlot {
         self.lock().unreadable = Some(text.into());
     }
 
-    /// Sends the song to a new player.
+    /// Builds the song's deck for a new player that runs at `rate`.
     pub(crate) fn set_rate(&self, rate: f64) {
         let mut contents = self.lock_with_song();
         contents.rate = Some(rate);
         self.send(&contents);
     }
 
-    /// Gives the player the newest song, and says whether there was one.
+    /// Gives the player the newest song, and returns whether there was one.
     pub(crate) fn deliver(&self, player: &mut Player) -> bool {
         if self.retired.is_full() {
             return false;
         }
         let Some(deck) = self.incoming.take() else { return false };
         if let Some(old) = player.load(deck) {
-            // There is room: only this thread pushes.
+            // The push cannot fail: the queue was not full, and only this thread pushes.
             let _ = self.retired.push(old);
         }
         true
@@ -152,8 +152,8 @@ impl SongSlot {
         }
     }
 
-    /// The first built-in song is loaded only when a song is first wanted, which spares a scan
-    /// and most restores.
+    /// Loads the first built-in song if there is no song yet. Doing that lazily saves the work in a
+    /// plugin scan and in most restores.
     fn lock_with_song(&self) -> MutexGuard<'_, Contents> {
         let mut contents = self.lock();
         if contents.song.is_none() {

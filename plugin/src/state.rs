@@ -1,7 +1,7 @@
-//! What an instance's threads share, and what of it the host saves.
+//! The data that an instance's threads share, and how it is saved and restored.
 //!
-//! The layout is the framework's, but the guard brings the host's streams here. The framework
-//! would drop a state that it cannot parse without a word, and store numbers out of range.
+//! The layout is nice-plug's, but the shim passes the host's streams here: nice-plug would silently
+//! drop a state that it cannot parse, and accept numbers that are out of range.
 
 use std::collections::BTreeMap;
 use std::io::{Read, Write};
@@ -21,7 +21,7 @@ use crate::{Rowlock, contain, lock};
 
 const SONG: &str = "song";
 const EDITOR: &str = "editor";
-/// The field for a damaged state that came while there was a song to lose, in base64.
+/// This field holds, in base64, a damaged state that arrived while the user had a song loaded.
 const DAMAGED: &str = "damaged";
 const MAX_MEGABYTES: usize = 256;
 
@@ -36,28 +36,28 @@ pub struct Shared {
 
 #[derive(Clone, Default)]
 struct RestoreStatus {
-    /// Whether the song is more than the demo that an instance starts with.
+    /// Whether a song has been opened or restored in place of the initial demo.
     has_own_song: bool,
-    /// A state that could not be read, as it came.
+    /// The unchanged bytes of a state that could not be read.
     damaged: Option<Vec<u8>>,
 }
 
-/// How a state lies in a host's stream.
+/// How a state is laid out in a host's stream.
 #[derive(Clone, Copy)]
 pub enum Framing {
     Bare,
-    /// After its length in eight bytes, as CLAP projects have it.
+    /// The JSON follows its length in eight bytes, as in CLAP projects.
     LengthFirst,
 }
 
-/// A state as it is read. One parameter that makes no sense must not cost the song.
+/// Parameters stay as raw JSON here, so that an invalid one does not fail the whole restore.
 #[derive(Deserialize)]
 struct StoredState {
     params: BTreeMap<String, serde_json::Value>,
     fields: BTreeMap<String, String>,
 }
 
-// SAFETY: the pointers lead into `controls`, which lives as long as `self` and never moves out.
+// SAFETY: the pointers point into `controls`, which lives as long as `self` and never moves out.
 unsafe impl Params for Shared {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
         self.controls.param_map()
@@ -65,7 +65,7 @@ unsafe impl Params for Shared {
 }
 
 impl Shared {
-    /// Says whether the host has taken all of the state.
+    /// Returns whether the whole state was written.
     pub fn save(&self, mut stream: impl Write, framing: Framing) -> bool {
         let status = lock(&self.status).clone();
         let bytes = contain(|| match status {
@@ -75,7 +75,7 @@ impl Shared {
         bytes.flatten().is_some_and(|bytes| stream.write_all(&bytes).is_ok())
     }
 
-    /// Says whether the state could be read. If not, nothing changes and the editor says why.
+    /// Returns whether the state could be read. If not, nothing changes and the editor says why.
     pub fn restore(&self, stream: impl Read, framing: Framing) -> bool {
         let outcome = read(stream).and_then(|bytes| {
             let outcome =
@@ -91,7 +91,7 @@ impl Shared {
         outcome.is_ok()
     }
 
-    /// A song that the user has chosen wins over a damaged state.
+    /// Discards any damaged state, because the user has now chosen another song.
     pub(crate) fn mark_song_chosen(&self) {
         *lock(&self.status) = RestoreStatus { has_own_song: true, damaged: None };
     }
@@ -99,7 +99,7 @@ impl Shared {
     fn to_bytes(&self, damaged: Option<Vec<u8>>, framing: Framing) -> Option<Vec<u8>> {
         let damaged = damaged.map(|bytes| BASE64_STANDARD.encode(bytes));
         let fields = [(SONG, self.song.save()), (EDITOR, self.editor.save()), (DAMAGED, damaged)];
-        // SAFETY: the pointers lead into `self`.
+        // SAFETY: the pointers point into `self`.
         let params = self.param_map().into_iter().map(|(id, at, _)| (id, unsafe { get(at) }));
         let state = PluginState {
             version: Rowlock::VERSION.into(),
@@ -113,11 +113,11 @@ impl Shared {
         })
     }
 
-    /// `bytes` is the state as it came.
+    /// Applies a parsed state. Its original `bytes` are kept if its song cannot be read.
     fn apply(&self, StoredState { params, fields }: StoredState, bytes: &[u8]) {
         for (id, parameter, _) in self.param_map() {
             if let Some(Ok(value)) = params.get(&id).map(ParamValue::deserialize) {
-                // SAFETY: the pointer leads into `self`.
+                // SAFETY: the pointer points into `self`.
                 unsafe { set(parameter, value) };
             }
         }
@@ -141,7 +141,7 @@ impl Shared {
 
 fn read(stream: impl Read) -> Result<Vec<u8>, String> {
     let (mut bytes, most) = (Vec::new(), MAX_MEGABYTES << 20);
-    // What came before a failure is a state that has been cut short.
+    // After a read error, the bytes so far are treated as a truncated state.
     let _ = stream.take(most as u64).read_to_end(&mut bytes);
     match bytes.len() {
         0 => Err("the saved state is empty".into()),
@@ -150,7 +150,7 @@ fn read(stream: impl Read) -> Result<Vec<u8>, String> {
     }
 }
 
-/// JSON shows its own end, so neither a wrong length nor a host's padding matters.
+/// Parses up to the end of the JSON value, so a wrong length or a host's padding does no harm.
 fn parse(bytes: &[u8], framing: Framing) -> Result<StoredState, String> {
     let json = match framing {
         Framing::Bare => bytes,
@@ -166,7 +166,7 @@ fn parse(bytes: &[u8], framing: Framing) -> Result<StoredState, String> {
             error.line(),
             error.column()
         )),
-        // With no other field, it is a preset that sets only parameters.
+        // A state with no song is valid only as a preset of parameters and editor preferences.
         Ok(StoredState { fields, .. })
             if !fields.contains_key(SONG) && fields.keys().any(|id| id != EDITOR) =>
         {
@@ -180,7 +180,7 @@ fn parse(bytes: &[u8], framing: Framing) -> Result<StoredState, String> {
 ///
 /// The parameter must be alive.
 unsafe fn get(parameter: ParamPtr) -> ParamValue {
-    // SAFETY: the caller's promise.
+    // SAFETY: the caller guarantees this.
     unsafe {
         match parameter {
             ParamPtr::FloatParam(at) => ParamValue::F32((*at).unmodulated_plain_value()),
@@ -199,7 +199,8 @@ unsafe fn get(parameter: ParamPtr) -> ParamValue {
 ///
 /// The parameter must be alive.
 unsafe fn set(parameter: ParamPtr, value: ParamValue) {
-    // SAFETY: the caller's promise. Values are atomic, so the audio thread may be reading them.
+    // SAFETY: the caller guarantees this. Values are atomic, so the audio thread may be reading
+    // them.
     unsafe {
         let (low, high) = (parameter.preview_plain(0.0), parameter.preview_plain(1.0));
         let whole = |value: i32| value.clamp(low as i32, high as i32);

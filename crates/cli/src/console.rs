@@ -1,4 +1,4 @@
-//! What the user is told.
+//! Prints messages and output.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -8,7 +8,7 @@ use rowlock_formats::text;
 
 use crate::progress;
 
-/// One line on standard error. File names can hold control characters too.
+/// Prints a line to standard error without control characters, which file names can contain.
 pub fn say(message: &str) {
     let line = format!("rowlock: {}\n", text::printable(message));
     progress::suspend(|| drop(io::stderr().write_all(line.as_bytes())));
@@ -18,7 +18,7 @@ pub fn warn(song: &Path, warning: &str) {
     say(&format!("{}: warning: {warning}", song.display()));
 }
 
-/// Unlike `print!`, it does not panic on a closed pipe.
+/// Prints to standard output. Unlike `print!`, it does not panic on a closed pipe.
 pub fn print(text: &str) -> Result<()> {
     Ok(io::stdout().write_all(text.as_bytes())?)
 }

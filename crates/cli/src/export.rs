@@ -26,7 +26,7 @@ pub fn file(args: &ExportArgs) -> Result<()> {
     Ok(write_file(&args.output, &exported.bytes)?)
 }
 
-/// The format that `-o` names. It exits if the other flags do not suit it.
+/// Returns the format that `-o` names, and exits if the other flags do not suit it.
 fn format(args: &ExportArgs) -> Format {
     let Some(format) = Format::of(&args.output) else {
         bad_usage("export", "-o must end in .mid, .vgm, .vgz, .zsm or .x16p");

@@ -83,7 +83,7 @@ fn map_to_json(track: &Track, map: &BeatMap) -> serde_json::Value {
     })
 }
 
-/// Sums of ticks and of rows are inexact.
+/// Hides the rounding error in sums of ticks and rows. Adding zero turns -0 into 0.
 fn rounded(number: f64) -> f64 {
     (number * 1e6).round() / 1e6 + 0.0
 }

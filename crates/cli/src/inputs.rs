@@ -1,4 +1,4 @@
-//! Finds the songs that the command line names, and a name for what each becomes.
+//! Finds the songs that the command line names, and gives each a name for its outputs.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -11,7 +11,7 @@ use walkdir::{DirEntry, WalkDir};
 
 pub struct Input {
     pub path: PathBuf,
-    /// No two are alike.
+    /// The base name of the song's outputs, which is unique among the inputs.
     pub name: String,
 }
 
@@ -20,7 +20,7 @@ pub fn are_many(paths: &[PathBuf]) -> bool {
     paths.len() > 1 || paths.iter().any(|path| path.is_dir())
 }
 
-/// Each file, and the songs in each folder.
+/// Returns each file that is named, and the songs in each folder.
 pub fn find(paths: &[PathBuf]) -> Vec<Result<Input>> {
     let mut taken = HashSet::new();
     let mut named = |path: PathBuf| {
@@ -33,7 +33,7 @@ pub fn find(paths: &[PathBuf]) -> Vec<Result<Input>> {
         .collect()
 }
 
-/// Looks in all subfolders, and passes over hidden files and those that are no songs.
+/// Searches all subfolders, and skips hidden files and files that are not songs.
 fn songs_in(folder: &Path) -> Vec<Result<PathBuf>> {
     let is_hidden = |entry: &DirEntry| entry.file_name().as_encoded_bytes().starts_with(b".");
     let entries: Vec<_> = (WalkDir::new(folder).min_depth(1).sort_by_file_name().into_iter())
@@ -49,7 +49,7 @@ fn songs_in(folder: &Path) -> Vec<Result<PathBuf>> {
     songs
 }
 
-/// A damaged song counts, so that it is reported.
+/// A damaged song counts as a song, so that its error is reported.
 fn may_be_song(path: &Path) -> bool {
     !crate::interrupt::is_pending()
         && Container::of(path).is_none()
@@ -59,7 +59,7 @@ fn may_be_song(path: &Path) -> bool {
         }
 }
 
-/// A file's name without its packing, and without its kind, which the Amiga puts first.
+/// Strips the archive extension and the format's, which Amiga names put first, as in `mod.title`.
 pub fn song_name(file_name: &str) -> String {
     let unpacked = match file_name.rsplit_once('.') {
         Some((name, end)) if ["gz", "pp", "zip", "lha"].contains(&&*end.to_lowercase()) => name,
@@ -70,14 +70,14 @@ pub fn song_name(file_name: &str) -> String {
         (_, Some((name, _))) => name,
         _ => unpacked,
     };
-    // Dots alone would name the folder above.
+    // A name of only dots would mean this folder or its parent.
     match text::printable(name).trim_matches(['.', ' ']) {
         "" => "song".into(),
         name => name.into(),
     }
 }
 
-/// Songs from different folders can song_bar a name, and some file systems ignore case.
+/// Numbers a name that is taken. Case is ignored, because some file systems ignore it.
 fn unique(name: String, taken: &mut HashSet<String>) -> String {
     let mut candidate = name.clone();
     for number in 2.. {

@@ -6,7 +6,7 @@ use std::sync::{Arc, LazyLock};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::{flag, low_level};
 
-/// The signal that has come, or 0.
+/// The pending signal, or 0.
 static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
 /// From now on a signal only asks the program to stop. A second Ctrl-C ends it at once.
@@ -18,7 +18,7 @@ pub fn defer() {
     for signal in [SIGINT, SIGTERM] {
         let _ = flag::register_usize(signal, SIGNAL.clone(), signal as usize);
     }
-    // Passing a limit on file size then fails the write, as a full disk does.
+    // With this handler, exceeding the file size limit fails the write instead of killing us.
     #[cfg(unix)]
     let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::new(AtomicBool::new(false)));
 }
@@ -27,7 +27,7 @@ pub fn is_pending() -> bool {
     SIGNAL.load(Ordering::Relaxed) != 0
 }
 
-/// Dies of the deferred signal, so that a shell's loop stops too.
+/// Ends the process with the deferred signal, so that a shell's loop stops too.
 pub fn reraise() {
     let _ = low_level::emulate_default_handler(SIGNAL.load(Ordering::Relaxed) as i32);
 }

@@ -40,7 +40,7 @@ fn main() -> ExitCode {
     };
     let mut status = ExitCode::SUCCESS;
     for error in results.into_iter().filter_map(Result::err) {
-        // A reader that has had enough, such as `head`, is no fault.
+        // A pipe that its reader has closed, as `head` does, is not an error.
         if !is_closed_pipe(&error) && !is_cancel(&error) {
             say(&format!("{error:#}"));
             status = ExitCode::FAILURE;

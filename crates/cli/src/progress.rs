@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 use rowlock_formats::text;
 
-/// The steps of the bar that each song has.
+/// Each song takes this many steps of the bar.
 const STEPS: u64 = 1000;
 
 static TERMINAL: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);

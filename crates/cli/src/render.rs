@@ -19,7 +19,7 @@ use crate::inputs::{self, Input, song_name};
 use crate::progress::{Progress, SongProgress};
 use crate::{interrupt, song};
 
-/// Renders the songs side by side. One that fails does not stop the others.
+/// Renders the songs in parallel. One that fails does not stop the others.
 pub fn files(args: &RenderArgs) -> Vec<Result<()>> {
     let many = inputs::are_many(&args.files);
     if let Some(fault) = args.output.as_deref().and_then(|output| fault_in_output(output, many)) {

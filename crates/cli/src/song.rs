@@ -27,7 +27,7 @@ pub fn load(
     Ok(Arc::new(track))
 }
 
-/// The player would take the nearest order, which suits a knob and hides a slip of typing.
+/// Rejects an order that is out of range. The player would use the nearest, and hide a typo.
 pub fn check_orders(track: &Track, sync: &Sync) -> Result<()> {
     let first = sync.first_order;
     let orders = track.timeline().first_pass_rows().iter().map(|row| row.place.order);
@@ -41,7 +41,7 @@ pub fn check_orders(track: &Track, sync: &Sync) -> Result<()> {
     Ok(())
 }
 
-/// The player would ignore a correction that names no played row, and so hide a slip of typing.
+/// Rejects a correction that names no played row. The player would ignore it, and hide a typo.
 pub fn check_beats(track: &Track, options: &LoadOptions) -> Result<()> {
     match options.beat.faults(track.timeline()).into_iter().next() {
         Some(fault) => bail!(fault),
@@ -49,7 +49,7 @@ pub fn check_beats(track: &Track, options: &LoadOptions) -> Result<()> {
     }
 }
 
-/// A slip of the shell must not cost a song.
+/// Fails if the output path is the song's own file.
 pub fn refuse_to_replace(song: &Path, output: &Path) -> Result<()> {
     if output.canonicalize().is_ok_and(|output| song.canonicalize().is_ok_and(|s| s == output)) {
         bail!("the output would replace the song itself");

@@ -1,4 +1,5 @@
-//! Writes the plugin's state from outside the plugin. The plugin's tests hold the two together.
+//! Writes the plugin's state from outside the plugin. The parameter IDs repeat the plugin's, whose
+//! derive macro takes only literals; the plugin's tests check that the two agree.
 
 use rowlock_formats::SongFile;
 use serde_json::{Map, Value, json};

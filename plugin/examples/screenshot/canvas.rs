@@ -65,7 +65,8 @@ impl Canvas {
         let bounds = Rect::from_points(&at).expand(1.0).intersect(clip);
         for y in bounds.top().round() as usize..bounds.bottom().round() as usize {
             for x in bounds.left().round() as usize..bounds.right().round() as usize {
-                // Just off the centre, so that a shared edge gives each pixel to one triangle.
+                // Sample just off the centre, so that a shared edge gives each pixel to one
+                // triangle.
                 let weights =
                     [0, 1, 2].map(|i| side(i, x as f64 + 0.500_13, y as f64 + 0.500_07) / area);
                 if !weights.iter().all(|weight| (0.0..=1.0).contains(weight)) {
@@ -100,7 +101,7 @@ fn shade(corners: &[Vertex; 3], weights: [f64; 3], texture: &ColorImage) -> [f32
     [0, 1, 2, 3].map(|part| mix(&|v| f32::from(v.color[part])) * texel[part])
 }
 
-/// Bilinear, from 0 to 1.
+/// Samples a texture bilinearly, at coordinates from 0 to 1.
 fn sample(texture: &ColorImage, uv: Pos2) -> [f32; 4] {
     let [width, height] = texture.size;
     let (x, y) = ((uv.x * width as f32 - 0.5).max(0.0), (uv.y * height as f32 - 0.5).max(0.0));

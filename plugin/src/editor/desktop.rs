@@ -6,10 +6,10 @@ use std::sync::OnceLock;
 use super::Session;
 use crate::Rowlock;
 
-/// The file to start with. The framework builds the plugin itself, and takes nothing to give it.
+/// The file to start with. It is static because nice-plug builds the plugin with no arguments.
 static LAUNCH: OnceLock<Option<PathBuf>> = OnceLock::new();
 
-/// Takes a song as the first argument, and the framework's audio options after it.
+/// Takes a song as the first argument, and nice-plug's audio options after it.
 pub fn run() -> bool {
     let mut args = std::env::args_os().skip(1).peekable();
     let file = args.next_if(|first| !first.as_encoded_bytes().starts_with(b"-"));

@@ -1,5 +1,4 @@
-//! Lists folders and writes copies of songs. A disk can be slow, so none of this is for the
-//! window's thread.
+//! Lists folders and writes copies of songs. Disks can be slow, so call these on a worker thread.
 
 use std::io;
 use std::path::{Component, Path, PathBuf};
@@ -10,11 +9,11 @@ use rowlock_player::bounce::write_file;
 pub struct Entry {
     pub path: PathBuf,
     pub name: String,
-    /// `None` for a folder.
+    /// The file's size, or `None` for a folder.
     pub bytes: Option<u64>,
 }
 
-/// A folder's folders and then its files, each by name, without the hidden ones.
+/// Lists subfolders and then files, each sorted by name, and leaves out hidden ones.
 pub fn list(folder: &Path) -> Result<Vec<Entry>, String> {
     let entry = |entry: io::Result<std::fs::DirEntry>| {
         let path = entry.ok()?.path();
@@ -28,13 +27,13 @@ pub fn list(folder: &Path) -> Result<Vec<Entry>, String> {
     Ok(entries)
 }
 
-/// The last part of a path, fit to show.
+/// Returns the last part of a path as printable text.
 pub fn name(path: &Path) -> String {
     text::printable(&path.file_name().unwrap_or(path.as_os_str()).to_string_lossy())
 }
 
-/// Writes a song, and beside it the files that it refers to. Those never replace another file,
-/// and never leave the song's folder: their names come from the song, not from the user.
+/// Writes a song and its attachments. An attachment never replaces another file or leaves the
+/// song's folder, because its name comes from the song and not from the user.
 pub fn save_copy(file: &SongFile, path: &Path) -> Result<(), String> {
     let mut files = Vec::new();
     for (name, bytes) in &file.attachments {

@@ -1,4 +1,4 @@
-//! What every part of a frame draws from.
+//! The data that every panel reads while one frame of the editor is drawn.
 
 use nice_plug::prelude::ParamSetter;
 use rowlock_player::settings::{Chip, Settings};
@@ -25,9 +25,9 @@ pub struct FrameContext<'a> {
     pub settings: Settings,
     pub prefs: &'a Preferences,
     pub layout: Layout<'a>,
-    /// The host's.
+    /// The length of the host's bar, in quarter notes.
     pub beats_per_bar: f64,
-    /// In the song's own seconds. `None` in silence.
+    /// The position in song seconds, or `None` while the song is not playing.
     pub playhead: Option<f64>,
     /// The channels that are shown.
     pub shown: Vec<usize>,
@@ -76,18 +76,18 @@ impl<'a> FrameContext<'a> {
         self.settings.chip.filter(|&chip| self.track.plays_on(chip)).unwrap_or(self.track.chip())
     }
 
-    /// `None` on a fixed grid, and in a song with no beat.
+    /// Returns `None` on a fixed grid, and for a song with no beat.
     pub fn beat_map(&self) -> Option<&'a BeatMap> {
         self.settings.sync.beat_map(self.timeline)
     }
 
-    /// What the beat map made of the order that plays at a time.
+    /// Returns the beat map's entry for the order that plays at `seconds`.
     pub fn mapped_order(&self, seconds: f64) -> Option<&'a MappedOrder> {
         let row = self.timeline.row_at(self.overview.in_first_pass(seconds)) as usize;
         self.beat_map()?.orders().iter().rfind(|order| order.row <= row)
     }
 
-    /// Whether a row, by its count, starts one of the host's beats, and whether one of its bars.
+    /// Returns whether the `row`th row played starts a host beat, and whether it starts a bar.
     pub fn accents(&self, row: u64) -> (bool, bool) {
         let Some(row) = self.timeline.row(row) else { return (false, false) };
         let beat = self.layout.grid_beat_at(row.start);
@@ -102,7 +102,7 @@ impl<'a> FrameContext<'a> {
         self.session.open(Request::Options(options));
     }
 
-    /// Each channel's voice at the playhead, or none in silence.
+    /// Returns each channel's voice at the playhead, or nothing while the song is not playing.
     pub fn voices(&self) -> &[Voice] {
         self.playhead.map_or(&[], |seconds| self.timeline.voices(tick_at(self.timeline, seconds)))
     }
@@ -117,7 +117,7 @@ impl<'a> FrameContext<'a> {
 #[derive(Default)]
 pub struct Cursor {
     pub seconds: f64,
-    /// Whether it stays put while the song plays.
+    /// Whether the cursor has stopped following the playhead.
     pub browsing: bool,
     /// Whether the editor, not the host's automation, switched the audition on.
     pub auditioning: bool,
@@ -128,13 +128,13 @@ impl Cursor {
         if let Some(seconds) = frame.playhead.filter(|_| !self.browsing) {
             self.seconds = seconds;
         }
-        // Otherwise the song would carry on when the user next stops the host.
+        // End our audition, or the song would play on when the user next stops the host.
         if frame.monitor.is_host_playing() && std::mem::take(&mut self.auditioning) {
             param::set(frame.host, &frame.controls.audition, false);
         }
     }
 
-    /// Plays from a time if the host is stopped, and otherwise only looks there.
+    /// Moves the cursor, and also auditions from there if the host is stopped.
     pub fn go_to(&mut self, frame: &FrameContext, seconds: f64) {
         (self.seconds, self.browsing) = (seconds, frame.monitor.is_host_playing());
         if !self.browsing {

@@ -17,14 +17,14 @@ enum Step {
     End,
 }
 
-/// It is given only parameters of its own instance, which outlive it.
+/// Forwards gestures to the host. Their parameters must belong to its instance and outlive it.
 pub struct Relay {
     host: GuiContext,
     main_thread: ThreadId,
-    /// `None` in the desktop player, which has no host to mind.
+    /// This is `None` in the desktop player, which has no host.
     caller: Option<Mutex<Box<dyn HostMainThreadCaller>>>,
     waiting: SegQueue<(ParamPtr, Step)>,
-    /// The gestures that the host has seen begin, and not end.
+    /// The parameters whose gestures the host has seen begin but not end.
     open: Mutex<Vec<ParamPtr>>,
 }
 
@@ -36,7 +36,7 @@ impl Relay {
         Arc::new(Self { host, main_thread, caller, waiting, open })
     }
 
-    /// Lets the window call the main thread too.
+    /// Returns a handle with which the window can also request a main-thread callback.
     pub fn caller(self: &Arc<Self>) -> Box<dyn HostMainThreadCaller> {
         Box::new(RelayCaller(self.clone()))
     }
@@ -47,8 +47,8 @@ impl Relay {
         }
     }
 
-    /// Ends a drag that the window's closing has cut short, or the host would wait for ever. What
-    /// is still waiting is dropped, since the framework can set nothing while it closes a window.
+    /// Ends any drag that closing the window cut short, or the host would wait for ever. Queued
+    /// gestures are dropped, because nice-plug cannot set parameters while it closes a window.
     pub fn close(&self) {
         let open = lock(&self.open).clone();
         open.into_iter().for_each(|param| self.send(param, Step::End));

@@ -1,4 +1,4 @@
-//! An open window, as the framework holds it on the host's main thread.
+//! The handle through which nice-plug controls an open window on the host's main thread.
 
 use std::sync::{Arc, OnceLock};
 
@@ -11,7 +11,7 @@ use crate::contain;
 
 type WindowResult = Result<(), baseview::Error>;
 
-/// The host's window, if it is one of X11's. A CLAP host names it only after ours has opened.
+/// The X11 ID of the host's window. A CLAP host supplies it only after our window has opened.
 #[derive(Clone, Default)]
 pub struct Parent(pub Arc<OnceLock<u32>>);
 
@@ -26,7 +26,7 @@ impl Parent {
 pub struct WindowHandle(EguiEditorHandle);
 
 pub struct Window {
-    /// `None` only while it closes.
+    /// This is `None` only while the window closes.
     native: Option<baseview::Window>,
     relay: Arc<Relay>,
     parent: Parent,
@@ -48,7 +48,7 @@ impl Window {
 }
 
 impl Drop for Window {
-    /// The window's thread panics if OpenGL fails, and closing throws that again on this thread.
+    /// Catches panics: the window's thread panics if OpenGL fails, and closing rethrows that here.
     fn drop(&mut self) {
         contain(|| drop(self.native.take()));
         contain(|| self.relay.close());

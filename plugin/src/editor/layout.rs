@@ -10,12 +10,12 @@ pub fn cut_top(rect: &mut Rect, height: f32) -> Rect {
     top
 }
 
-/// A line of widgets from the left of `rect`.
+/// Starts a row of widgets at the left of `rect`.
 pub fn row(ui: &mut Ui, name: &str, rect: Rect) -> Ui {
     child_row(ui, name, rect, Layout::left_to_right(Align::Center))
 }
 
-/// A line of widgets from the right of `rect`.
+/// Starts a row of widgets at the right of `rect`.
 pub fn row_from_right(ui: &mut Ui, name: &str, rect: Rect) -> Ui {
     child_row(ui, name, rect, Layout::right_to_left(Align::Center))
 }
@@ -27,13 +27,13 @@ fn child_row(ui: &mut Ui, name: &str, rect: Rect, layout: Layout) -> Ui {
     child
 }
 
-/// A heading in a grid.
+/// Adds a heading to a grid.
 pub fn heading(ui: &mut Ui, text: &str) {
     ui.label(egui::RichText::new(text.to_uppercase()).font(theme::SMALL).color(theme::ACCENT));
     ui.end_row();
 }
 
-/// A named line of a grid.
+/// Adds a labelled line to a grid.
 pub fn line(ui: &mut Ui, name: &str, contents: impl FnOnce(&mut Ui)) {
     ui.weak(name);
     ui.horizontal(|ui| {

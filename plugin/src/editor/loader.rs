@@ -15,7 +15,7 @@ use crate::{contain, lock};
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(200);
 
-/// Enough of a file to tell that it has changed.
+/// A file's path, modification time and size, which are compared to detect a change.
 #[derive(Clone, PartialEq)]
 struct FileVersion(PathBuf, Option<SystemTime>, u64);
 
@@ -33,7 +33,7 @@ pub enum Request {
     Neighbour {
         forwards: bool,
     },
-    /// The same song, read another way.
+    /// The current song, with other load options.
     Options(LoadOptions),
 }
 
@@ -44,9 +44,9 @@ pub struct SongLoader {
     pub changed: AtomicBool,
     requested: AtomicU64,
     finished: AtomicU64,
-    /// Held during a load, so that an older one cannot finish last.
+    /// This is held during a load, so that an older request cannot finish last.
     load_lock: Mutex<()>,
-    /// The song's file as it was when it was last read.
+    /// The version of the song's file that was last read.
     last_read: Mutex<Option<FileVersion>>,
 }
 
@@ -64,7 +64,7 @@ impl SongLoader {
         self.finished.load(Relaxed) < self.requested.load(Relaxed)
     }
 
-    /// The song's file, unless the host has put in another song since it was opened.
+    /// Returns the song's path, unless the host has restored another song since it was opened.
     pub fn path(&self) -> Option<PathBuf> {
         let (song, path) = (self.shared.song.song()?, self.shared.editor.lock().path.clone()?);
         (path.file_name()?.to_string_lossy() == song.file.name).then_some(path)
@@ -89,14 +89,14 @@ impl SongLoader {
         self.finished.fetch_max(ticket, Relaxed);
     }
 
-    /// Reloads the song whenever its file has changed and then come to rest.
+    /// Reloads the song whenever its file has changed and then stayed the same for one interval.
     pub fn watch(&self) {
         let mut last = None;
         while self.shared.editor.lock().reload && !self.closing.load(Relaxed) {
             let load_lock = lock(&self.load_lock);
             let now = self.path().and_then(|path| FileVersion::of(&path));
             if let Some(now) = now.as_ref().filter(|_| now == last) {
-                // A song that came from the project stays, until its file changes from here on.
+                // The first check only records the version, so the project's song is kept.
                 let read = lock(&self.last_read).replace(now.clone());
                 if read.is_some_and(|read| read.0 == now.0 && read != *now) {
                     let options = self.shared.song.song().map(|song| song.options);
@@ -139,7 +139,7 @@ impl SongLoader {
         loaded
     }
 
-    /// Goes round the folder, past whatever does not load.
+    /// Loads the next or previous song in the folder, wrapping round and skipping what fails.
     fn load_neighbour(&self, forwards: bool, is_wanted: impl Fn() -> bool) {
         let Some(path) = self.path() else {
             let (demos, song) = (rowlock_player::replay::demos(), self.shared.song.song());
@@ -164,7 +164,7 @@ impl SongLoader {
     }
 }
 
-/// All but the current item, in the order in which they are met from it.
+/// Returns the other items in the order in which stepping from the current one reaches them.
 fn others<T>(mut items: Vec<T>, is_current: impl Fn(&T) -> bool, forwards: bool) -> Vec<T> {
     if let Some(current) = items.iter().position(is_current) {
         items.rotate_left(current);

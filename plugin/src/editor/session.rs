@@ -1,4 +1,4 @@
-//! The editor's slow work, on threads that may outlast a window but never the plugin.
+//! Runs the editor's slow work on threads that may outlive a window but never the plugin.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
@@ -17,11 +17,11 @@ pub struct Session {
     watcher: Mutex<Option<JoinHandle<()>>>,
 }
 
-/// The answer that a thread is working on.
+/// The pending result of a worker thread.
 pub(super) struct Task<T>(Receiver<T>);
 
 impl<T> Task<T> {
-    /// The answer, once, when it has come. `Err` means that the thread failed.
+    /// Returns the result once it is ready. `Err` means that the thread failed.
     pub fn poll(&self) -> Option<Result<T, String>> {
         match self.0.try_recv() {
             Ok(answer) => Some(Ok(answer)),
@@ -41,7 +41,7 @@ impl Session {
         })
     }
 
-    /// Waits for all the work that has been started, and says whether there was any.
+    /// Waits for all the work that has been started, and returns whether there was any.
     pub fn finish_work(&self) -> bool {
         let workers = std::mem::take(&mut *lock(&self.workers));
         workers.into_iter().map(JoinHandle::join).count() > 0
@@ -58,7 +58,7 @@ impl Session {
         let (sender, receiver) = channel();
         let repaint = self.shared().monitor.repaint.clone();
         let worker = start(move || {
-            // Nobody waits for the answer if the window has closed.
+            // The send fails harmlessly if the window has closed.
             contain(move || sender.send(work()));
             repaint.request_repaint();
         });
@@ -74,7 +74,7 @@ impl Session {
         self.spawn(move || loader.serve(ticket, request));
     }
 
-    /// Starts to watch the song's file, unless that is being done. It stops when reloading is off.
+    /// Starts the file watcher unless it is running. It ends when reloading is switched off.
     pub(super) fn watch(&self) {
         let mut watcher = lock(&self.watcher);
         if watcher.as_ref().is_none_or(JoinHandle::is_finished) {

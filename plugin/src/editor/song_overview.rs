@@ -1,4 +1,4 @@
-//! What the editor needs to know of a whole song, worked out once.
+//! A summary of a whole song, which is computed once for the editor.
 
 use std::ops::Range;
 
@@ -8,22 +8,22 @@ use rowlock_player::timeline::{Timeline, Voice};
 use super::theme;
 use crate::song_slot::LoadedSong;
 
-/// The slices of time in the picture of the channels' activity.
+/// The width of the activity image, in pixels.
 const SLICES: usize = 1024;
-/// How much of a note its instrument's envelope shows.
+/// An instrument's envelope shows this much of a note.
 const ENVELOPE_SECONDS: f64 = 1.0;
 const ENVELOPE_POINTS: usize = 32;
 
 pub struct SongOverview {
     pub song: LoadedSong,
     pub channels: Vec<ChannelSummary>,
-    /// From number 1.
+    /// Instrument 1 is at index 0.
     pub instruments: Vec<InstrumentSummary>,
-    /// Each stretch of the first pass that one order plays, in the song's seconds.
+    /// Each order of the first pass, with its span in song seconds.
     pub orders: Vec<(u16, Range<f64>)>,
     /// A line of pixels for each channel, more opaque where it is louder.
     pub activity: ColorImage,
-    /// The time in the first pass that the song goes back to.
+    /// The time in the first pass that the song loops back to.
     pub loop_start: Option<f64>,
 }
 
@@ -39,7 +39,7 @@ pub struct ChannelSummary {
 pub struct InstrumentSummary {
     pub name: String,
     pub notes: usize,
-    /// The level through its fullest note, scaled to reach 1. Empty if it never sounds.
+    /// The level of the note with the greatest `level_sum`, scaled to 1. It is empty if unused.
     pub envelope: Vec<f32>,
     /// The channel of that note.
     pub channel: usize,
@@ -63,7 +63,7 @@ pub fn tick_at(timeline: &Timeline, seconds: f64) -> usize {
 }
 
 impl SongOverview {
-    /// Whether the other is of the same song, read so that it has the same rows.
+    /// Whether both are of the same file and play the same rows.
     pub fn has_rows_of(&self, other: &Self) -> bool {
         let (own, other) = (&self.song, &other.song);
         own.file == other.file && own.track.timeline().rows() == other.track.timeline().rows()
@@ -102,7 +102,7 @@ impl SongOverview {
         }
     }
 
-    /// Where a time in any pass falls in the first.
+    /// Maps a time in any pass to the same place in the first pass.
     pub fn in_first_pass(&self, seconds: f64) -> f64 {
         let end = self.song.track.timeline().duration();
         match self.loop_start {
@@ -112,7 +112,7 @@ impl SongOverview {
     }
 }
 
-/// The semitones that hold all but the rarest extremes, which would squeeze the rest together.
+/// Returns the pitch range without its rare extremes, which would squeeze the rest together.
 fn usual_range(ticks: &[u32]) -> Rangef {
     let rare = ticks.iter().sum::<u32>() / 200;
     let is_past_rare = || {
@@ -154,7 +154,7 @@ struct NoteSpan {
     instrument: usize,
     channel: usize,
     ticks: Range<usize>,
-    /// The sum of its levels, as far as an envelope shows.
+    /// The sum of the note's levels over its first `ENVELOPE_SECONDS`.
     level_sum: f32,
 }
 
@@ -191,7 +191,7 @@ fn instruments(timeline: &Timeline, names: &[String]) -> Vec<InstrumentSummary> 
     for (instrument, note) in instruments.iter_mut().zip(fullest).filter(|(i, _)| i.notes > 0) {
         (instrument.envelope, instrument.channel) = (envelope(timeline, &note), note.channel);
     }
-    // Names at the end that neither say nor play anything would only push the others away.
+    // Drop the trailing instruments that have neither a name nor notes.
     let kept = instruments.iter().rposition(|last| last.notes > 0 || !last.name.is_empty());
     instruments.truncate(kept.map_or(0, |last| last + 1));
     instruments

@@ -21,7 +21,7 @@ pub const BACKDROP: Color32 = Color32::from_black_alpha(170);
 pub const BRIGHT: Color32 = rgb(0xf4f6fb);
 pub const TEXT: Color32 = rgb(0xc9d0e0);
 pub const DIM: Color32 = rgb(0x8f99b2);
-/// For what carries no information, such as the dots of an empty field.
+/// This is for marks that carry no information, such as the dots of an empty field.
 pub const FAINT: Color32 = rgb(0x394158);
 pub const ACCENT: Color32 = rgb(0x4fe0cf);
 pub const WARNING: Color32 = rgb(0xffc857);
@@ -36,7 +36,7 @@ pub const TITLE: FontId = FontId::monospace(16.0);
 pub const ADVANCE: f32 = 0.602;
 pub const RADIUS: f32 = 4.0;
 
-/// The end of a note is dimmer than its start, which begins with the note's letter.
+/// Returns a field's colour. A note field that starts with no note letter ends a note, and is dim.
 pub fn field(field: &Field) -> Color32 {
     let is_end =
         field.family == Family::Note && !matches!(field.text().as_bytes(), [b'A'..=b'G', ..]);

@@ -20,11 +20,11 @@ use super::{Session, theme};
 use crate::preferences::MIN_SIZE;
 use crate::song_slot::LoadedSong;
 
-/// All that one window shows.
+/// The contents of one editor window.
 pub struct View {
     session: Arc<Session>,
     overview: Option<SongOverview>,
-    /// The newest song, and its survey while that is being made.
+    /// The newest song, and the task that is building its overview.
     latest: Option<(LoadedSong, Option<Task<SongOverview>>)>,
     cursor: Cursor,
     overview_panel: OverviewPanel,
@@ -110,7 +110,7 @@ impl View {
         self.dialogs.show(ui, &frame);
     }
 
-    /// Takes in what other threads have done. The old song stays up until the new one is surveyed.
+    /// Collects the workers' results. The old song is shown until the new one's overview is ready.
     fn poll_workers(&mut self, host: &ParamSetter) {
         let shared = self.session.shared();
         shared.song.collect_garbage();
@@ -134,7 +134,7 @@ impl View {
             let old = std::mem::replace(&mut self.overview, answer.ok());
             *task = None;
             self.overview_panel = OverviewPanel::default();
-            // A correction to a song must not lose the place that it was made at.
+            // Keep the cursor and scroll position if the same rows were only reloaded.
             if old.zip(self.overview.as_ref()).is_none_or(|(old, new)| !old.has_rows_of(new)) {
                 (self.cursor.seconds, self.cursor.browsing) = (0.0, false);
                 (self.channels, self.notices) = Default::default();
@@ -149,7 +149,7 @@ impl Drop for View {
     }
 }
 
-/// Many hosts give a plugin's window no border to drag.
+/// Draws a corner to drag, because many hosts give a plugin's window no resizable border.
 fn resize_corner(ui: &Ui, window: Rect) -> Option<Vec2> {
     let corner = Rect::from_min_max(window.max - vec2(14.0, 14.0), window.max);
     let response = ui.interact(corner, ui.make_persistent_id("corner"), Sense::DRAG);

@@ -1,5 +1,5 @@
-//! The editor's window. Each opening builds its own, so that it takes the size that the project
-//! has saved, and leaves nothing behind when it closes.
+//! The editor's window. A new one is built each time the editor opens, so that it takes the
+//! project's saved size and leaves nothing behind when it closes.
 
 use std::error::Error;
 use std::sync::Arc;
@@ -101,11 +101,11 @@ impl nice_plug::editor::Editor for Editor {
     }
 }
 
-/// The size that the editor has asked for, with its zoom, until the host is told.
+/// The zoomed size that the editor has requested and the host has not yet been told of.
 type RequestedSize = Arc<AtomicCell<Option<Vec2>>>;
 
-/// On X11 the window resizes itself and then tells the host. Some hosts put the old size back in
-/// between, which would be reported in turn, on and on. So the host hears only what was asked for.
+/// On X11 the window resizes itself and then tells the host. Some hosts restore the old size in
+/// between, and reporting that would loop. So only sizes that the editor requested are reported.
 struct Resizer {
     host: Box<dyn HostCallbacks>,
     requested: RequestedSize,
@@ -134,7 +134,7 @@ struct App {
     scale: Arc<AtomicF64>,
     requested: RequestedSize,
     opening_size: Vec2,
-    /// In egui's time.
+    /// Until this time on egui's clock, `opening_size` is requested again.
     force_size_until: Option<f64>,
     zoom: f32,
     failed: bool,
@@ -165,7 +165,7 @@ impl App {
             ui.ctx().request_repaint_after_secs(0.1);
         }
 
-        // The adapter would grow the window with the zoom, and push the menu off the screen.
+        // nice-plug-egui would grow the window with the zoom, and push the menu off the screen.
         let zoom = ui.ctx().zoom_factor();
         if zoom != self.zoom {
             let mut prefs = self.session.shared().editor.lock();

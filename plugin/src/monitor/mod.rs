@@ -1,4 +1,4 @@
-//! What the audio thread and the editor tell each other. Neither ever waits.
+//! Lock-free values that pass between the audio thread and the editor.
 
 mod taps;
 
@@ -13,7 +13,7 @@ use rowlock_player::{Chunk, Transport};
 
 pub(crate) use taps::Taps;
 
-/// A number or nothing.
+/// An atomic `Option<f64>`, which stores `None` as NaN.
 struct AtomicOption(AtomicF64);
 
 impl Default for AtomicOption {
@@ -27,7 +27,7 @@ impl AtomicOption {
         Some(self.0.load(Relaxed)).filter(|value| value.is_finite())
     }
 
-    /// Says whether that changed it.
+    /// Returns whether the value changed.
     fn set(&self, value: Option<f64>) -> bool {
         let value = value.unwrap_or(f64::NAN);
         self.0.swap(value, Relaxed).to_bits() != value.to_bits()
@@ -49,13 +49,13 @@ pub struct Monitor {
     audition_request: AtomicOption,
     faulted: AtomicBool,
     open_editors: AtomicUsize,
-    /// Made when an editor first opens.
+    /// The taps are allocated when an editor first opens.
     taps: OnceLock<Taps>,
     pub(crate) repaint: RepaintNotifier,
 }
 
 impl Monitor {
-    /// Takes the state after a block. Only a change wakes the editor.
+    /// Stores the transport and playhead after a block, and asks for a repaint if they changed.
     pub(crate) fn publish(&self, transport: &Transport, playhead: Option<f64>) {
         let host_loop = transport.loop_beats.as_ref();
         let changes = [
@@ -93,7 +93,7 @@ impl Monitor {
         self.open_editors.fetch_sub(1, Relaxed);
     }
 
-    /// In the song's own seconds. `None` in silence.
+    /// Returns the position in song seconds, or `None` while the song is not playing.
     pub fn playhead(&self) -> Option<f64> {
         self.playhead.get()
     }
@@ -102,12 +102,12 @@ impl Monitor {
         self.host_bpm.get()
     }
 
-    /// In quarter notes.
+    /// Returns the length of the host's bar in quarter notes.
     pub(crate) fn beats_per_bar(&self) -> f64 {
         self.beats_per_bar.get().filter(|beats| (0.25..=256.0).contains(beats)).unwrap_or(4.0)
     }
 
-    /// In quarter notes.
+    /// Returns the host loop in quarter notes.
     pub(crate) fn host_loop(&self) -> Option<Range<f64>> {
         Some(self.host_loop[0].get()?..self.host_loop[1].get()?)
     }
@@ -135,7 +135,7 @@ impl Monitor {
         self.audition_request.take()
     }
 
-    /// Whether a fault has silenced this instance. Loading a song clears it.
+    /// Whether a panic has silenced this instance. Loading a song clears it.
     pub(crate) fn is_faulted(&self) -> bool {
         self.faulted.load(Relaxed)
     }

@@ -1,4 +1,4 @@
-//! The last moments of each channel's sound, for the scopes and meters.
+//! Ring buffers of each channel's latest samples, for the scopes and meters.
 
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -7,8 +7,8 @@ use atomic_float::AtomicF32;
 use rowlock_player::Signal;
 use rowlock_player::settings::MAX_CHANNELS;
 
-/// Samples in a ring. A reader takes half at most, so the writer seldom catches up with it, and
-/// if it does, one picture is torn.
+/// The length of a ring. The editor reads at most half, so the writer seldom overtakes it, and then
+/// only one picture is torn.
 const LENGTH: usize = 4096;
 /// Frames are skipped to come near this rate, so that a scope spans the same time in any host.
 const RATE: f32 = 24_000.0;
@@ -16,9 +16,9 @@ const RATE: f32 = 24_000.0;
 pub struct Taps {
     rings: Box<[AtomicF32]>,
     peaks: [AtomicF32; MAX_CHANNELS],
-    /// The number of samples that each ring has had.
+    /// The number of samples written to each ring so far.
     written: AtomicUsize,
-    /// The frames of the next chunk that come before its first sample.
+    /// The number of frames to skip at the start of the next chunk.
     skip: AtomicUsize,
 }
 

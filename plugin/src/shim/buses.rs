@@ -1,5 +1,5 @@
-//! Fills the gaps in a host's output buses, where the framework would go silent, crash, or write
-//! past the host's array. What lands on a missing bus is added to main.
+//! Supplies the output buffers that a host leaves out, without which nice-plug goes silent,
+//! crashes, or writes past the host's array. The sound of a missing bus is added to main.
 
 use std::ptr::null_mut;
 use std::slice;
@@ -9,15 +9,15 @@ use crate::BUSES;
 /// The left and right buffers of a bus.
 pub type Pair = [*mut f32; 2];
 
-/// A host that passes more frames than it announced is still served up to this many.
+/// Blocks up to this length work even if the host announced a lower maximum.
 const MIN_FRAMES: usize = 8192;
-/// A host may announce two billion frames, and there is no memory for that.
+/// The buffers are capped, because a host may announce blocks of two billion frames.
 const MAX_FRAMES: usize = 1 << 19;
 
-/// What the host gave for one bus.
+/// The host's buffers for one bus.
 #[derive(Clone, Copy)]
 pub struct HostBus {
-    /// Null where there is no buffer.
+    /// A pointer is null where the host gave no buffer.
     sides: Pair,
     is_on: bool,
 }
@@ -27,7 +27,7 @@ impl HostBus {
 
     /// # Safety
     ///
-    /// `channels` must be null or lead to `count` pointers.
+    /// `channels` must be null or point to `count` pointers.
     pub unsafe fn new(channels: *mut *mut f32, count: usize, is_on: bool) -> Self {
         let count = if channels.is_null() { 0 } else { count };
         // SAFETY: the index is below `count`.
@@ -40,7 +40,7 @@ impl HostBus {
     }
 }
 
-/// Buffers that stand in for those that the host does not give.
+/// Buffers that replace those that the host leaves out.
 #[derive(Default)]
 pub struct SpareBuffers {
     samples: Vec<f32>,
@@ -55,7 +55,7 @@ impl SpareBuffers {
     }
 
     /// Calls `process` with a pair for every bus of the layout, and then moves the sound of the
-    /// missing buses to main. Gives `None`, and silence, if the block is too long for that.
+    /// missing buses to main. Outputs silence and returns `None` if the block is too long for that.
     ///
     /// # Safety
     ///

@@ -1,8 +1,7 @@
 //! The VST3 and CLAP entry points.
 //!
-//! They put the framework's wrapper behind a guard, which mends the places where the framework
-//! parts from the specifications or can bring a host down. Above all, the framework needs a buffer
-//! behind every channel of every bus, and hosts are free to leave buses out or switch them off.
+//! They wrap nice-plug in a shim that works around the places where it departs from the
+//! specifications or can crash a host. `docs/dev/shim.md` lists them.
 
 mod buses;
 mod clap;
@@ -15,11 +14,11 @@ use crate::contain;
 use crate::state::Shared;
 
 thread_local! {
-    /// The framework builds the plugin itself, and takes nothing to give it.
+    /// Carries the shared state to `Rowlock::default`, which nice-plug calls with no arguments.
     static NEXT_SHARED: Cell<Option<Arc<Shared>>> = const { Cell::new(None) };
 }
 
-/// Builds the framework's wrapper, and gives what the plugin inside it shares.
+/// Builds nice-plug's wrapper, and returns it with the shared state of the plugin inside it.
 fn build<Wrapper>(new: impl FnOnce() -> Wrapper) -> Option<(Wrapper, Arc<Shared>)> {
     contain(|| {
         let shared = Arc::<Shared>::default();
@@ -28,7 +27,7 @@ fn build<Wrapper>(new: impl FnOnce() -> Wrapper) -> Option<(Wrapper, Arc<Shared>
     })
 }
 
-/// What a guard wants the plugin that is being built to share with it.
+/// Returns the shared state for the plugin that [`build`] is constructing, if there is one.
 pub(crate) fn take_shared() -> Option<Arc<Shared>> {
     NEXT_SHARED.take()
 }

@@ -1,4 +1,4 @@
-//! What the user is told when something has gone wrong, and the way back.
+//! The errors that the editor shows, and how the user recovers from them.
 
 use rowlock_plugin::state::Framing;
 

@@ -1,10 +1,10 @@
-//! The words that flags take.
+//! The values that flags accept.
 
 use clap::ValueEnum;
 use rowlock_player::bounce::{self, Container, Depth};
 use rowlock_player::settings::{self, Chip, Model, SyncMode};
 
-/// A flag's values, and what each stands for.
+/// Defines a flag's values and their conversion to the player's type.
 macro_rules! choices {
     ($name:ident => $target:ty { $($variant:ident $text:literal => $value:expr),+ $(,)? }) => {
         #[derive(Clone, Copy, ValueEnum)]

@@ -1,4 +1,4 @@
-//! The command line. Its names are a promise to scripts.
+//! The command line. Scripts depend on its names, so they must not change.
 
 mod beat;
 mod choices;
@@ -198,7 +198,7 @@ impl RenderArgs {
         }
     }
 
-    /// A warning for each flag that the others leave with nothing to do.
+    /// Returns a warning for each flag that has no effect, given the other flags.
     pub fn unused_flags(&self) -> impl Iterator<Item = &'static str> {
         let (options, has_stems) = (self.options(), self.stems.is_some());
         let Settings { chip, sync, .. } = options.settings;
@@ -365,7 +365,7 @@ impl SyncArgs {
     }
 }
 
-/// Exits as for any other wrong usage of a command.
+/// Prints a usage error for a subcommand, and exits as clap does for its own errors.
 pub fn bad_usage(command: &str, message: &str) -> ! {
     let mut cli = Cli::command();
     cli.build();

@@ -1,4 +1,4 @@
-//! Fits the channels to the width. Fields are hidden before anything scrolls, and text only grows.
+//! Fits the channels to the width. Fields are hidden before scrolling, and text never shrinks.
 
 use egui::emath::GuiRounding;
 use egui::{Rangef, Rect};
@@ -11,7 +11,7 @@ use crate::editor::theme::ADVANCE;
 const SIZES: [f32; 3] = [16.6, 15.0, 13.2];
 const MARGIN: f32 = 4.0;
 const NARROWEST: f32 = 32.0;
-/// The least room that is worth a picture of the notes beside the text.
+/// The piano roll is drawn only if this much width is spare beside the text.
 const ROLL: f32 = 28.0;
 
 pub struct Columns {
@@ -31,11 +31,11 @@ pub struct ChannelArea {
     pub span: Rangef,
     /// Each field that is shown: its column, its distance from the left, and its characters.
     pub fields: Vec<(usize, f32, u8)>,
-    /// Where the picture of the notes starts, from the left, if there is room for one.
+    /// The piano roll's distance from the left, if there is room for one.
     pub roll: Option<f32>,
 }
 
-/// The sheet, if the song has rows to show it by.
+/// Returns the sheet, unless the timeline has no rows to index it with.
 pub fn sheet<'a>(frame: &FrameContext<'a>) -> Option<&'a dyn Sheet> {
     frame.track.sheet().filter(|_| !frame.timeline.rows().is_empty())
 }

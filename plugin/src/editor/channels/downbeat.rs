@@ -1,4 +1,4 @@
-//! The mark on the row that is put on a bar line, and the click that moves it.
+//! Marks the downbeat's row, and lets a click move it.
 
 use egui::{Painter, Rect, Response, Shape, Stroke, pos2};
 use rowlock_player::timeline::Place;
@@ -6,7 +6,7 @@ use rowlock_player::timeline::Place;
 use crate::editor::frame_context::FrameContext;
 use crate::editor::theme;
 
-/// `cell` is the room of a row's number.
+/// Draws the mark if row `count` is the downbeat. `cell` is the area of the row's number.
 pub fn mark(painter: &Painter, cell: Rect, count: u64, frame: &FrameContext) {
     if frame.beat_map().is_none_or(|map| map.downbeat() as u64 != count) {
         return;
@@ -18,7 +18,7 @@ pub fn mark(painter: &Painter, cell: Rect, count: u64, frame: &FrameContext) {
     painter.add(Shape::convex_polygon(corners.into(), colour, Stroke::NONE));
 }
 
-/// Takes the pointer over a row's number.
+/// Handles a hover or click on a row's number.
 pub fn offer(painter: &Painter, hover: Response, cell: Rect, place: Place, frame: &FrameContext) {
     let is_chosen = frame.song.options.beat.downbeat == Some(place);
     painter.rect_stroke(cell, 2.0, (1.0, theme::FAINT), egui::StrokeKind::Inside);

@@ -1,4 +1,4 @@
-//! Sets thousands of characters as one shape. Laying out each field as text takes far longer.
+//! Draws thousands of characters as one mesh. Laying out each field as text takes far longer.
 
 use std::sync::Arc;
 
@@ -18,7 +18,7 @@ pub struct GlyphMesh {
 }
 
 impl GlyphMesh {
-    /// Lasts for one frame, since the font's texture can be rebuilt between two.
+    /// Use the result for one frame only, because egui can rebuild the font texture between frames.
     pub fn new(painter: &Painter, size: f32, advance: f32) -> Self {
         let alphabet = ('!'..='~').chain([DOT]).collect();
         let alphabet = painter.layout_no_wrap(alphabet, FontId::monospace(size), Color32::WHITE);

@@ -58,7 +58,7 @@ impl Style {
 #[derive(Default)]
 pub struct Headers {
     scopes: [Scope; MAX_CHANNELS],
-    /// From 0 to 1.
+    /// Each meter's level, from 0 to 1.
     meters: [f32; MAX_CHANNELS],
 }
 
@@ -85,7 +85,7 @@ impl Headers {
                 self.scopes[channel].update(&history, if style.wide { 3.0 } else { 1.5 }, elapsed);
             } else {
                 self.scopes[channel].clear();
-                // Nothing else asks for the frames in which the meter falls.
+                // The audio thread requests no repaints now, but the meter still has to fall.
                 if *meter > 0.0 {
                     ui.ctx().request_repaint();
                 }
@@ -147,7 +147,7 @@ impl Header<'_> {
     fn name(&self, rect: Rect, style: Style) {
         let full = &self.frame.overview.channels[self.channel].name;
         let initial = |(chip, number): (&str, &str)| {
-            // A chip's name is in capitals and short. A plain word can lose most of itself.
+            // Shorten a chip's name, which is in capitals, to one letter, and a word to two.
             let kept = if chip.chars().any(char::is_lowercase) { 2 } else { 1 };
             chip.chars().take(kept).chain(number.chars()).collect()
         };
@@ -204,14 +204,14 @@ impl Header<'_> {
         param::slide(response, self.frame.host, level, tip);
     }
 
-    /// Shows where the sound goes: dim if the outputs setting decides, lit if the channel does.
+    /// Shows the channel's bus, dim if the Outputs setting chose it and lit if it was set here.
     fn bus(&self, rect: Rect) {
         let mix = &self.frame.settings.mix;
         let chosen = mix.strips[self.channel].bus.map(usize::from);
         let label = match (chosen, mix.outputs) {
             (Some(0), _) | (None, Outputs::Mix) => "Main".into(),
             (None, Outputs::Instrument) => "Inst".into(),
-            // There is one channel more than there are buses beside main.
+            // The last channel has no bus of its own, because there are only 31 beside main.
             (None, _) if self.channel + 1 == BUSES => "Main".into(),
             _ => {
                 let word = if rect.width() >= 42.0 { "Out " } else { "" };

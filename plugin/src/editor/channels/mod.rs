@@ -59,7 +59,7 @@ impl Channels {
             return;
         }
         self.spare_rows -= whole;
-        // The status line and the overview have been drawn for the old place.
+        // The status line and the overview were already drawn for the old position.
         frame.monitor.repaint.request_repaint();
         cursor.browsing |= frame.playhead.is_some();
         let timeline = frame.timeline;

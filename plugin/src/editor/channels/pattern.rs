@@ -17,7 +17,7 @@ use crate::editor::{theme, widgets};
 
 /// The time that a line stands for in a song without rows.
 pub const LINE_SECONDS: f64 = 0.125;
-/// The strength of the text in other orders, and in channels that are not heard.
+/// The opacity of the text in other orders, and in channels that are not heard.
 const NEIGHBOUR: f32 = 0.42;
 pub const UNHEARD: f32 = 0.3;
 
@@ -25,9 +25,9 @@ pub const UNHEARD: f32 = 0.3;
 pub struct Line {
     pub count: u64,
     pub y: Rangef,
-    /// In the song's own seconds.
+    /// The line's span in song seconds.
     pub time: Range<f64>,
-    /// `None` in a song without rows.
+    /// This is `None` in a song without rows.
     place: Option<Place>,
 }
 
@@ -105,7 +105,7 @@ pub fn show(
 fn lines(rect: Rect, centre: Rangef, frame: &FrameContext, seconds: f64) -> Vec<Line> {
     let (timeline, height) = (frame.timeline, centre.span());
     let has_rows = !timeline.rows().is_empty();
-    // With no rows to step by, time runs smoothly past the middle of the centre line.
+    // A song without rows scrolls smoothly instead of line by line.
     let (middle, shift) = match seconds.max(0.0) / LINE_SECONDS {
         _ if has_rows => (timeline.row_at(seconds), 0.0),
         lines => (lines as u64, 0.5 - lines.fract() as f32),
@@ -128,7 +128,7 @@ fn lines(rect: Rect, centre: Rangef, frame: &FrameContext, seconds: f64) -> Vec<
 }
 
 impl Line {
-    /// Whether it starts a beat and a bar. Without rows, seconds stand in for beats.
+    /// Returns whether the line starts a beat, and a bar. Without rows, seconds count as beats.
     fn accents(&self, frame: &FrameContext) -> (bool, bool) {
         match self.place {
             Some(_) => frame.accents(self.count),
@@ -238,7 +238,7 @@ fn cells(painter: &Painter, sheet: &dyn Sheet, page: &Page) {
     glyphs.paint(painter);
 }
 
-/// Lets the rows that the edges cut fade out.
+/// Fades out the rows at the top and bottom edges.
 fn shade_edges(painter: &Painter, rect: Rect) {
     let mut mesh = Mesh::default();
     for (edge, inward) in [(rect.top(), 22.0), (rect.bottom(), -22.0)] {

@@ -1,4 +1,4 @@
-//! A picture of each channel's notes, down the page: pitch runs across, and level is width.
+//! A vertical piano roll for each channel: time runs down, pitch across, and level sets the width.
 
 use egui::{Mesh, Painter, Rangef, Rect, pos2, remap_clamp};
 use rowlock_player::timeline::Voice;
@@ -51,7 +51,7 @@ pub fn paint(painter: &Painter, &Page { lines, playing, columns, frame, .. }: &P
     }
 }
 
-/// The part of a line's height that each of its ticks has, with the tick's index.
+/// Divides a line's height among its ticks, and returns each span with its tick's index.
 fn slices(line: &Line, frame: &FrameContext) -> impl Iterator<Item = (Rangef, usize)> {
     let (timeline, time) = (frame.timeline, &line.time);
     let ticks = timeline.tick_from(time.end).saturating_sub(timeline.tick_from(time.start));

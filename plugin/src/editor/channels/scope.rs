@@ -1,11 +1,11 @@
-//! A channel's oscilloscope. It starts each picture where that best matches the one before.
+//! A channel's oscilloscope. It triggers on the edge that best matches the previous picture.
 
 use egui::{Color32, Mesh, Painter, Pos2, Rect, pos2};
 
 /// The samples that a picture is chosen from. A picture spans half of them at most.
 pub const HISTORY: usize = 2048;
 const SHORTEST: usize = 64;
-/// The points by which two pictures are compared, and the most starts that are tried.
+/// The number of points at which pictures are compared, and the most trigger edges to try.
 const PROBES: usize = 48;
 const TRIES: usize = 24;
 /// Sound below this is shown as a flat line.
@@ -41,7 +41,7 @@ impl Scope {
             [first, .., last] => (last - first) as f32 / (edges.len() - 1) as f32,
             _ => HISTORY as f32,
         };
-        // The span changes in octaves, and only when it must, so that vibrato does not pump it.
+        // The span moves in powers of two, and only when it must, so that vibrato leaves it steady.
         let (needed, span) = ((period * periods) as usize, self.picture.len());
         let span =
             if (needed..3 * needed).contains(&span) { span } else { needed.next_power_of_two() };
@@ -97,7 +97,7 @@ impl Scope {
     }
 }
 
-/// Where the sound rises through its mean on the way to a main peak. Ripples do not count.
+/// Finds where the signal rises through its mean towards a main peak, ignoring ripples.
 fn rising_edges(history: &[f32], mean: f32, peak: f32) -> Vec<usize> {
     let (mut edges, mut below, high) = (Vec::new(), None, mean + 0.6 * peak);
     for (index, &sample) in history.iter().enumerate() {

@@ -1,4 +1,4 @@
-//! What the Export dialog asks.
+//! The options of the Export dialog.
 
 use egui::Ui;
 use rowlock_player::bounce::{Container, Depth, Options, Split};
@@ -10,7 +10,7 @@ use crate::editor::layout;
 
 #[derive(Clone)]
 pub struct Choices {
-    /// `None` is audio.
+    /// With `None`, audio is exported.
     pub format: Option<Format>,
     mix: bool,
     stems: Option<Split>,
@@ -41,7 +41,7 @@ impl Choices {
         }
     }
 
-    /// The names of the one file and of the stems' folder.
+    /// Returns the names of the main file and of the stems' folder, if each is to be written.
     pub fn names(&self, name: &str) -> [Option<String>; 2] {
         match self.format {
             Some(format) => [Some(format!("{name}.{}", format.ending())), None],

@@ -1,4 +1,5 @@
-//! Walks through folders. Each is read on a thread, so that a slow disk holds nothing up.
+//! The file browser. It is our own because it must draw inside the plugin's window and read folders
+//! on a worker thread, so that neither a dialog nor a slow disk blocks the host.
 
 use std::path::{Path, PathBuf};
 
@@ -29,7 +30,7 @@ pub fn home() -> PathBuf {
 }
 
 impl Folder {
-    /// Starts where the song came from, or else the last one that came from a file.
+    /// Starts in the folder of the current song, or else of the most recently opened file.
     pub fn new(session: &Session) -> Self {
         let file = session.loader.path();
         let file = file.or_else(|| session.shared().editor.lock().recent.first().cloned());
@@ -53,7 +54,7 @@ impl Folder {
         Some(entries.iter().any(|entry| entry.name.to_lowercase() == name.to_lowercase()))
     }
 
-    /// Fills the room that is left. Gives a file that was clicked, or whose path was typed.
+    /// Fills the remaining space, and returns a file that was clicked or whose path was typed.
     pub fn show(&mut self, ui: &mut Ui, session: &Session, filter: &str) -> Option<PathBuf> {
         let (mut file, mut next) = (None, None);
         match self.reading.as_ref().and_then(Task::poll) {
@@ -118,7 +119,7 @@ impl Folder {
                         let size = format!("{} KB", bytes.div_ceil(1024));
                         ui.painter().text(at, Align2::RIGHT_CENTER, size, theme::SMALL, theme::DIM);
                     }
-                    // A double click on a folder must not go on to whatever then lies under it.
+                    // Ignore a double click's second half, which would hit the new folder's list.
                     if response.clicked() && !response.double_clicked() {
                         clicked = Some(entry);
                     }
@@ -129,7 +130,7 @@ impl Folder {
     }
 }
 
-/// What lies above the top folder: the drives on Windows, and elsewhere the root.
+/// Lists the file system's roots: the drives on Windows, and `/` elsewhere.
 fn roots() -> Vec<Entry> {
     let drives = ('A'..='Z').map(|letter| format!("{letter}:\\"));
     let names = if cfg!(windows) { drives.collect() } else { vec!["/".to_owned()] };
@@ -143,7 +144,7 @@ pub fn text_field(ui: &mut Ui, text: &mut String, name: &str, width: f32) -> Res
     ui.add(field).accessible_name(name)
 }
 
-/// A line in a list of files and folders.
+/// Draws one line of a list of files and folders.
 pub fn item(ui: &mut Ui, name: &str, is_folder: bool, is_current: bool) -> Response {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW), Sense::click());
     if response.hovered() {

@@ -64,7 +64,7 @@ impl Dialogs {
     }
 }
 
-/// Says whether the dialog is over, by the word of `contents` or because the user closed it.
+/// Returns whether to close the dialog, because `contents` returned true or the user closed it.
 fn modal(ui: &Ui, title: &str, contents: impl FnOnce(&mut Ui) -> bool) -> bool {
     let size = (ui.ctx().content_rect().size() - vec2(44.0, 40.0)).min(vec2(760.0, 500.0));
     let border = Frame::popup(ui.style()).inner_margin(12).corner_radius(8);

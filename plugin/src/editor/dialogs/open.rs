@@ -1,4 +1,4 @@
-//! Chooses a song. Formats are told by content, so every file is listed.
+//! The Open dialog. It lists every file, because formats are detected by content.
 
 use egui::{ScrollArea, Ui, UiBuilder};
 use rowlock_formats::SongFile;
@@ -12,7 +12,7 @@ pub struct Browser {
     folder: Folder,
     filter: String,
     demos: Vec<SongFile>,
-    /// Their samples are synthesised, which takes a moment.
+    /// The demos are built on a worker thread, because synthesising their samples takes a moment.
     task: Task<Vec<SongFile>>,
 }
 
@@ -22,7 +22,7 @@ impl Browser {
         Self { folder: Folder::new(session), filter: String::new(), demos: Vec::new(), task }
     }
 
-    /// Says whether a song was chosen.
+    /// Returns whether a song was chosen.
     pub fn show(&mut self, ui: &mut Ui, session: &Session) -> bool {
         if let Some(Ok(demos)) = self.task.poll() {
             self.demos = demos;

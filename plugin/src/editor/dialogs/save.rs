@@ -9,7 +9,7 @@ use crate::editor::frame_context::FrameContext;
 use crate::editor::session::Task;
 use crate::editor::{Session, disk, theme, widgets};
 
-/// A folder and a name.
+/// The folder and file name that the user is choosing.
 pub struct SaveTarget {
     folder: Folder,
     pub name: String,
@@ -20,8 +20,8 @@ impl SaveTarget {
         Self { folder: Folder::new(session), name }
     }
 
-    /// Fills the room that is left. `made` gives the names that will be written for a name, and
-    /// `outcome` is what the last try came to. Gives the folder when the user confirms.
+    /// Fills the remaining space, and returns the folder when the user confirms. `made` lists the
+    /// files that a name would produce, and `outcome` is the result of the last attempt.
     pub fn show(
         &mut self,
         ui: &mut Ui,
@@ -91,7 +91,7 @@ impl SaveCopy {
         Self { target, saving: None, outcome: None }
     }
 
-    /// Says whether the copy has been saved.
+    /// Returns whether the copy has been saved.
     pub fn show(&mut self, ui: &mut Ui, frame: &FrameContext) -> bool {
         match self.saving.as_ref().and_then(Task::poll).map(Result::flatten) {
             Some(Ok(())) => return true,

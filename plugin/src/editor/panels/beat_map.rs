@@ -1,4 +1,4 @@
-//! The user's corrections to the beat map. Each takes a reload.
+//! The user's corrections to the beat map. Each one reloads the song.
 
 use egui::Ui;
 use rowlock_player::timeline::{BeatMap, BeatOptions, TempoFactor};
@@ -15,7 +15,7 @@ const TEMPO: &str = "Counts the song at half or double the tempo that Rowlock fi
 const DOWNBEAT: &str = "Click a row's number in the pattern to put that row on a bar line.";
 const BEATS: &str = "The beats that this order lasts. Drag, or click to type.";
 
-/// Lines for the settings' grid. `seconds` is the time in the song that the editor shows.
+/// Adds lines to the settings grid. `seconds` is the cursor's time in the song.
 pub fn show(ui: &mut Ui, frame: &FrameContext, seconds: f64) {
     let (map, chosen) = (frame.beat_map(), &frame.song.options.beat);
     heading(ui, "Beats");
@@ -57,7 +57,7 @@ pub fn switch_to_map(frame: &FrameContext) {
     }
 }
 
-/// A line for the order that is shown, and for each other one that the user has set.
+/// Adds a line for the order at the cursor, and for each other order that the user has set.
 fn order_beats(ui: &mut Ui, frame: &FrameContext, map: &BeatMap, seconds: f64) {
     let chosen = &frame.song.options.beat.order_beats;
     let shown = frame.mapped_order(seconds).map(|order| order.order);

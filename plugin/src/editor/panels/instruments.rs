@@ -13,7 +13,7 @@ use crate::editor::{theme, widgets};
 
 const ENVELOPE_WIDTH: f32 = 48.0;
 
-/// Enough for the longest name, as far as the window can spare it.
+/// Returns a width that fits the longest name, as far as the window allows.
 pub fn width(frame: &FrameContext, window: f32) -> f32 {
     let names =
         frame.overview.instruments.iter().map(|one| widgets::width(&one.name, &theme::BODY));
@@ -32,7 +32,7 @@ pub fn show(ui: &mut Ui, mut rect: Rect, frame: &FrameContext) {
         super::keyboard::show(ui, keys.shrink2(vec2(9.0, 5.0)), frame);
     }
     let instruments = &frame.overview.instruments;
-    // The loudest channel that plays each, as a share of the loudest that the channel gets.
+    // For each instrument, find the relative level and colour of the loudest channel playing it.
     let mut playing = vec![(0.0, Color32::TRANSPARENT); instruments.len()];
     let voices = frame.voices().iter().zip(&frame.overview.channels).enumerate();
     for (_, (&voice, channel)) in voices.filter(|(index, _)| frame.is_heard(*index)) {

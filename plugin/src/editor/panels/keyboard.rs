@@ -23,7 +23,7 @@ pub fn show(ui: &Ui, rect: Rect, frame: &FrameContext) {
         .min((highest - lowest + 1).max(3));
     let first = (lowest + highest + 1).saturating_sub(octaves) / 2;
     let (pixel, width) = (1.0 / ui.pixels_per_point(), rect.width() / f32::from(7 * octaves));
-    // A note beyond the keys lights its name in the nearest octave.
+    // A note outside the keyboard lights the same key in the nearest octave.
     let key_of = |note: u8| 12 * (note / 12).clamp(first, first + octaves - 1) + note % 12;
 
     let mut mesh = Mesh::default();

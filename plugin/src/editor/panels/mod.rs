@@ -1,4 +1,4 @@
-//! What surrounds the channels.
+//! The panels around the channels.
 
 mod beat_map;
 pub mod instruments;

@@ -58,7 +58,7 @@ impl Notices {
     }
 }
 
-/// Says whether it was dismissed. Text that is cut short is whole in its tooltip.
+/// Draws a notice, and returns whether it was dismissed. Truncated text gets a tooltip.
 fn notice(ui: &mut Ui, rest: &mut Rect, text: &str, colour: Color32, close: Option<&str>) -> bool {
     let rect = cut_top(rest, HEIGHT).with_max_y(rest.top() - 2.0);
     ui.painter().rect_filled(rect, 0.0, colour.gamma_multiply(0.12));

@@ -20,7 +20,7 @@ pub struct OverviewPanel {
     activity: Option<TextureHandle>,
 }
 
-/// Draws at times of the song's first pass.
+/// Draws on a horizontal axis that spans the song's first pass.
 struct Chart<'a> {
     painter: &'a Painter,
     frame: &'a FrameContext<'a>,
@@ -70,7 +70,7 @@ impl OverviewPanel {
     }
 }
 
-/// Where the beat map puts the order that plays at a time, and why.
+/// Explains where the beat map puts the order that plays at `seconds`, and why.
 fn explain_order(ui: &mut Ui, frame: &FrameContext, seconds: f64) {
     let Some((map, order)) = frame.beat_map().zip(frame.mapped_order(seconds)) else { return };
     ui.weak(format!("Order {:02}: {}", order.order, map.describe(order)));
@@ -85,7 +85,7 @@ impl Chart<'_> {
         egui::lerp(self.across, share).round_to_pixels(self.painter.pixels_per_point())
     }
 
-    /// The start of the beat at `x`, or of the order if that is within reach of the pointer.
+    /// Returns the time at `x`, snapped to the start of a nearby order or else of the beat.
     fn seconds(&self, x: f32) -> f64 {
         let timeline = self.frame.timeline;
         let share = ((x - self.across.min) / self.across.span()).clamp(0.0, 0.9999);
@@ -119,7 +119,7 @@ impl Chart<'_> {
             cells.add_colored_rect(Rect::from_x_y_ranges(x, y), theme::WARNING);
         }
         self.painter.add(cells);
-        // Where orders are narrower than their numbers, every second, fourth or eighth has one.
+        // If the orders are too narrow for labels, label only every second, fourth or eighth.
         let step = ((22.0 * orders.len() as f32 / rect.width().max(1.0)).ceil() as usize)
             .next_power_of_two();
         let mut free_from = rect.left();
@@ -172,7 +172,7 @@ impl Chart<'_> {
         }
     }
 
-    /// Dims the orders that are left out, and marks the song's loop and the host's.
+    /// Dims the orders that are left out, and marks the song's loop and the host loop.
     fn range(&self, body: Rect, ruler: Rect) {
         let (frame, sync, end) =
             (self.frame, &self.frame.settings.sync, self.frame.timeline.duration());

@@ -1,4 +1,4 @@
-//! The choices on how the song is read. Each takes a reload.
+//! The options for how the song is read. Each one reloads the song.
 
 use egui::Ui;
 use rowlock_formats::protracker::{Rules, Timing};
@@ -8,7 +8,7 @@ use crate::editor::frame_context::FrameContext;
 use crate::editor::layout::{self, heading};
 use crate::editor::widgets::time_text;
 
-/// Lines for the settings' grid, as far as the song leaves a choice.
+/// Adds a line to the settings grid for each option that applies to this song.
 pub fn show(ui: &mut Ui, frame: &FrameContext) {
     let (about, chosen) = (frame.track.about(), &frame.song.options.reading);
     let archive = about.archive.as_ref().filter(|archive| archive.songs.len() > 1);
@@ -33,7 +33,7 @@ pub fn show(ui: &mut Ui, frame: &FrameContext) {
         if let Some(order) = pick(ui, "Sub-song", tip, 2, about.first_order, songs) {
             frame.reload(|options| {
                 options.reading.first_order = Some(order);
-                // These name places in the old sub-song.
+                // The beat corrections refer to orders of the old sub-song.
                 (options.beat.downbeat, options.beat.order_beats) = Default::default();
             });
         }
@@ -53,7 +53,7 @@ pub fn show(ui: &mut Ui, frame: &FrameContext) {
     }
 }
 
-/// Detection, with what it found while it is on, and then each override.
+/// Lists "Detect", with the detected value while that is chosen, and then each override.
 fn choices<T: Copy>(
     chosen: Option<T>,
     used: T,
@@ -64,7 +64,7 @@ fn choices<T: Copy>(
     std::iter::once((detect, None)).chain(all.iter().map(move |&one| (name(one).into(), Some(one))))
 }
 
-/// Gives the choice that was clicked, unless it is the current one.
+/// Lays out options over several lines, and returns a newly clicked one.
 fn pick<T: Copy + PartialEq>(
     ui: &mut Ui,
     name: &str,

@@ -1,4 +1,4 @@
-//! The parameters that belong to no channel: the common ones in a strip, and all in a panel.
+//! The global parameters: the common ones in a toolbar, and all of them in a panel.
 
 use egui::{Grid, Sense, Ui};
 use nice_plug::prelude::{Enum, EnumParam, IntParam, Param};
@@ -35,7 +35,7 @@ fn can_play(frame: &FrameContext, engine: Engine) -> bool {
     Option::<Chip>::from(engine).is_none_or(|chip| frame.track.plays_on(chip))
 }
 
-/// As many of the common controls as fit.
+/// Shows as many of the common controls as fit.
 pub fn toolbar(ui: &mut Ui, frame: &FrameContext) {
     let (host, controls, room) = (frame.host, frame.controls, ui.available_width());
     param::choice(ui, host, &controls.engine, ("ENGINE", ENGINE), |engine| can_play(frame, engine));
@@ -59,7 +59,7 @@ pub fn toolbar(ui: &mut Ui, frame: &FrameContext) {
     });
 }
 
-/// A second popup would close the one that this is in, so nothing here opens a menu.
+/// Shows every setting. None uses a menu, because a second popup would close this one.
 pub fn all(ui: &mut Ui, frame: &FrameContext, seconds: f64) {
     let (host, controls) = (frame.host, frame.controls);
     Grid::new("settings").num_columns(2).spacing([14.0, 5.0]).show(ui, |ui| {
@@ -132,7 +132,7 @@ fn choices<T: Enum + PartialEq + Copy + 'static>(
     });
 }
 
-/// `limit` is the highest value that this song has a use for, and the one that stands for all above.
+/// `limit` holds the highest value that is useful for this song, and the value to step to after it.
 fn number(
     ui: &mut Ui,
     frame: &FrameContext,

@@ -1,4 +1,4 @@
-//! The bottom line: where the song is, and how fast it goes beside the host.
+//! The status line, which shows the song's position and its tempo beside the host's.
 
 use egui::text::LayoutJob;
 use egui::{Label, Rect, TextFormat, Ui, vec2};
@@ -48,7 +48,7 @@ pub fn show(ui: &mut Ui, rect: Rect, frame: &FrameContext, cursor: &mut Cursor, 
     }
 }
 
-/// The most needed come first.
+/// Returns captions and values, most important first, because those that do not fit are dropped.
 fn fields(frame: &FrameContext, seconds: f64) -> Vec<(&'static str, String)> {
     let (timeline, sync) = (frame.timeline, &frame.settings.sync);
     let count = timeline.row_at(seconds);

@@ -1,4 +1,4 @@
-//! The song's name, and the ways to play it, change it and take it out.
+//! The top bar: the song's title, and the buttons that play, open and export it.
 
 use egui::{Popup, PopupCloseBehavior, Rect, ScrollArea, Sense, Ui, vec2};
 
@@ -11,7 +11,7 @@ use crate::editor::theme;
 use crate::editor::widgets::{self, Icon, param};
 use crate::preferences::ZOOMS;
 
-/// Gives the dialog that the user asked for.
+/// Returns the dialog that the user asked for.
 pub fn show(ui: &mut Ui, rect: Rect, frame: &FrameContext, cursor: &mut Cursor) -> Option<Dialog> {
     let mut asked = None;
     let right = &mut row_from_right(ui, "actions", rect);
@@ -49,7 +49,7 @@ pub fn show(ui: &mut Ui, rect: Rect, frame: &FrameContext, cursor: &mut Cursor) 
     asked
 }
 
-/// The name, behind three rows of which the middle one is held.
+/// Draws the logo, which is three pattern rows with the middle one lit, and then the name.
 fn wordmark(ui: &mut Ui) {
     let (_, rect) = ui.allocate_space(vec2(104.0, widgets::HEIGHT));
     for (y, inset, colour) in

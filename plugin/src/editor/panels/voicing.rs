@@ -1,4 +1,4 @@
-//! One instrument up close: what it is, and the voice that each other chip gives it.
+//! An instrument's popup, which shows its analysis and its voice on each other chip.
 
 use egui::{Grid, Sense, Shape, Ui, pos2, vec2};
 use rowlock_formats::sheet::Field;
@@ -59,7 +59,7 @@ pub fn show(ui: &mut Ui, frame: &FrameContext, number: u8, instrument: &Instrume
     }
 }
 
-/// Values from 0 to 1, from left to right.
+/// Plots values from 0 to 1, from left to right.
 fn plot(ui: &mut Ui, values: impl ExactSizeIterator<Item = f32>) {
     let (rect, _) = ui.allocate_exact_size(vec2(150.0, 44.0), Sense::hover());
     ui.painter().rect_filled(rect, 3.0, theme::GROUND);

@@ -47,7 +47,7 @@ pub fn add_gradient(mesh: &mut Mesh, x: Rangef, stops: [(f32, Color32); 2]) {
     mesh.indices.extend([0, 1, 2, 2, 1, 3].map(|corner| first + corner));
 }
 
-/// Paints a control's ground, in `lit` if it is on, and gives the colour for what goes on it.
+/// Paints a control's background, in `lit` if it is on, and returns the colour for its label.
 pub fn background(ui: &Ui, response: &Response, lit: Option<Color32>) -> Color32 {
     let (fill, ink) = match (lit, response.hovered()) {
         (Some(colour), true) => (colour.lerp_to_gamma(theme::BRIGHT, 0.3), theme::WELL),
@@ -71,7 +71,7 @@ pub fn lit_button(ui: &mut Ui, label: &str, tip: &str, lit: Option<Color32>) -> 
     describe(response, label, tip)
 }
 
-/// One of a few choices, or a switch: lit while it is on.
+/// Adds a button that is lit while it is on, for a switch or one of a few choices.
 pub fn option(ui: &mut Ui, label: &str, on: bool, tip: &str) -> Response {
     let size = vec2(width(label, &theme::BODY) + 16.0, HEIGHT.min(ui.spacing().interact_size.y));
     let (rect, response) = ui.allocate_exact_size(size, Sense::click());
@@ -138,7 +138,7 @@ pub fn caption(ui: &mut Ui, text: &str) {
     ui.label(egui::RichText::new(text.to_uppercase()).font(theme::SMALL).color(theme::DIM));
 }
 
-/// A number whose change takes a reload, and so is given only when the drag or the typing is over.
+/// Adds a number field that returns its value only when editing ends, as a change reloads the song.
 pub fn deferred_number(
     ui: &mut Ui,
     known: f64,

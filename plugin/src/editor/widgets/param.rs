@@ -8,7 +8,7 @@ use nice_plug::prelude::{BoolParam, FloatParam, IntParam, Param, ParamSetter};
 use super::{HEIGHT, Icon, background, explain, width};
 use crate::editor::theme;
 
-/// The points of dragging that cover a fader's range, however narrow it is drawn.
+/// A drag of this many points covers a fader's range, however narrow it is drawn.
 const FADER_TRAVEL: f32 = 240.0;
 const POINTS_PER_STEP: f32 = 6.0;
 
@@ -50,7 +50,7 @@ fn finish(
     })
 }
 
-/// Room for a caption and a value of some characters. Gives the place for the value too.
+/// Draws a captioned box for a value of `characters`, and also returns the value's area.
 pub fn captioned(ui: &mut Ui, caption: &str, characters: usize, sense: Sense) -> (Response, Rect) {
     let lead = if caption.is_empty() { 0.0 } else { width(caption, &theme::SMALL) + 8.0 };
     let size = vec2(lead + width(&" ".repeat(characters), &theme::BODY) + 28.0, HEIGHT);
@@ -102,7 +102,7 @@ pub fn menu<P: Param>(
     });
 }
 
-/// Runs the gesture of a drag, of which `travel` points to the right or up cover the range.
+/// Turns a drag into a gesture. Moving `travel` points right or up covers the whole range.
 fn drag(response: &Response, host: &ParamSetter, param: &impl Param, travel: f32) {
     let ctx = &response.ctx;
     if response.drag_started() {
@@ -112,7 +112,7 @@ fn drag(response: &Response, host: &ParamSetter, param: &impl Param, travel: f32
     let delta = response.drag_delta();
     if delta != egui::Vec2::ZERO {
         let pace = if ctx.input(|input| input.modifiers.shift) { 0.1 } else { 1.0 };
-        // The host may report a change back only with its next block, so the drag keeps count.
+        // Track the value here, because the host may not apply a change until its next block.
         let value = ctx.data_mut(|data| {
             let value = data.get_temp_mut_or_default::<f32>(response.id);
             *value = (*value + pace * (delta.x - delta.y) / travel).clamp(0.0, 1.0);
@@ -141,7 +141,7 @@ pub fn slide(response: Response, host: &ParamSetter, param: &FloatParam, tip: &s
         .on_hover_cursor(egui::CursorIcon::ResizeHorizontal);
 }
 
-/// Paints a fader's track, and gives the end of its filled part.
+/// Paints a fader's track, and returns the end of its filled part.
 pub fn bar(ui: &Ui, track: Rect, param: &FloatParam, colour: Color32) -> egui::Pos2 {
     let end = track.left() + track.width() * param.unmodulated_normalized_value();
     ui.painter().rect_filled(track, 0.0, theme::FAINT);

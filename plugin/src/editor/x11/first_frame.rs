@@ -1,8 +1,8 @@
 //! Keeps a window from staying blank.
 //!
-//! The window draws when the server answers its request for the next refresh, but listens for
-//! answers only once it is on the screen. If a repaint is wanted before that, it waits for ever.
-//! So the first request is made again until it draws. An answer that it has had is ignored.
+//! baseview draws when the X server answers its request for the next refresh, but it listens only
+//! once the window is on the screen. If the answer comes earlier, it waits for ever. So a thread
+//! repeats the first request until a frame is drawn. baseview ignores duplicate answers.
 
 use std::error::Error;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
@@ -14,13 +14,13 @@ use x11rb::protocol::present::ConnectionExt;
 const INTERVAL: Duration = Duration::from_millis(50);
 const FIRST_SERIAL: u32 = 0;
 
-/// It stops when it is dropped.
+/// Dropping this stops the thread.
 pub struct FirstFrameRetry(Option<(Sender<()>, JoinHandle<()>)>);
 
 impl FirstFrameRetry {
     pub fn start(window: u32) -> Option<Self> {
         let (stop, stopped) = channel();
-        // On a server that cannot be asked, the window draws by a timer.
+        // Errors are ignored: without the Present extension, the window draws on a timer.
         let work = move || _ = request_frames(window, &stopped);
         let thread = thread::Builder::new().name("rowlock-redraw".into()).spawn(work).ok()?;
         Some(Self(Some((stop, thread))))

@@ -1,4 +1,4 @@
-//! Gives the host the keys that the editor does not use. A click takes the keyboard's focus.
+//! Forwards unused keys to the host, because a click gives the editor the keyboard focus.
 
 use std::error::Error;
 
@@ -7,14 +7,14 @@ use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{self, ConnectionExt, EventMask, KeyButMask, KeyPressEvent};
 use x11rb::rust_connection::RustConnection;
 
-/// A host may send a key straight back, and it must not go round for ever.
+/// A key that repeats within this time is dropped, because a host may send it straight back.
 const ECHO_SECONDS: f64 = 0.15;
 
 #[derive(Default)]
 pub struct HostKeys {
-    /// It is opened for the first key. The number is the screen's.
+    /// The connection and its screen number. It is opened for the first key.
     server: Option<(RustConnection, usize)>,
-    /// With egui's time.
+    /// The last key forwarded, and when, in egui's time.
     last: Option<(Key, f64)>,
 }
 
@@ -26,7 +26,7 @@ impl HostKeys {
                 && self.last.is_none_or(|last| last.0 != key || input.time - last.1 > ECHO_SECONDS)
             {
                 self.last = Some((key, input.time));
-                // Nothing is lost but a shortcut.
+                // A failure only loses one key press.
                 let _ = self.tap(window, symbol, modifiers);
             }
         }
@@ -65,7 +65,7 @@ impl HostKeys {
     }
 }
 
-/// X11's number for a key. Those that move through the editor or close its dialogs have none.
+/// Returns the X11 keysym of Space, Home, End or a character. Other keys stay with the editor.
 fn symbol(key: Key) -> Option<u32> {
     match (key, key.symbol_or_name().as_bytes()) {
         (Key::Space, _) => Some(0x20),

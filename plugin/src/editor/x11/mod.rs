@@ -1,4 +1,4 @@
-//! What the window library, baseview 0.4.2, leaves undone on X11.
+//! Workarounds for the window library, baseview 0.4.2, on X11.
 
 mod first_frame;
 mod keys;

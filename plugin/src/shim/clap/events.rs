@@ -1,4 +1,4 @@
-//! Stands between the framework and the host's lists of events.
+//! Proxies for the host's input and output event lists.
 
 use std::cell::Cell;
 use std::ptr::{from_ref, null};
@@ -6,7 +6,7 @@ use std::ptr::{from_ref, null};
 use clap_sys::events::*;
 use clap_sys::process::clap_process;
 
-/// Calls `process` with lists of our own in the place of the block's.
+/// Calls `process` with the block's event lists replaced by the proxies.
 ///
 /// # Safety
 ///
@@ -37,7 +37,7 @@ unsafe extern "C" fn count(list: *const clap_input_events) -> u32 {
     }
 }
 
-/// Rowlock has no use for SysEx, and the framework aborts on one that is empty. It skips a null.
+/// Hides SysEx behind a null, which nice-plug skips: it would abort on an empty SysEx.
 unsafe extern "C" fn get(list: *const clap_input_events, index: u32) -> *const clap_event_header {
     // SAFETY: the context is the host's list, which gives an event or null.
     unsafe {
@@ -47,8 +47,8 @@ unsafe extern "C" fn get(list: *const clap_input_events, index: u32) -> *const c
     }
 }
 
-/// CLAP wants events in order of time. The framework sends the editor's gestures after the block's
-/// notes, but dates them at its start.
+/// Keeps output events in time order, as CLAP requires. nice-plug sends the editor's gestures after
+/// the block's notes, but stamps them with the block's start.
 struct OrderedOutput {
     host: *const clap_output_events,
     latest: Cell<u32>,
@@ -58,8 +58,8 @@ unsafe extern "C" fn push(
     list: *const clap_output_events,
     event: *const clap_event_header,
 ) -> bool {
-    // SAFETY: the context is a `Sorter`, and an event is as long as its header says. The copy has
-    // room for that, and is aligned for any event.
+    // SAFETY: the context is an `OrderedOutput`, and an event is as long as its header says. The
+    // copy has room for that, and is aligned for any event.
     unsafe {
         let OrderedOutput { host, latest } = &*(*list).ctx.cast();
         let (mut buffer, size) = ([0_u64; 16], (*event).size as usize);
@@ -100,11 +100,11 @@ mod tests {
                 let type_ = CLAP_EVENT_PARAM_GESTURE_END;
                 let header = clap_event_header { size, time, space_id: 0, type_, flags: 0 };
                 let gesture = clap_event_param_gesture { header, param_id };
-                // SAFETY: the list is the one that `mended` has made, and the event is whole.
+                // SAFETY: `with_proxies` made the list, and the event is whole.
                 assert!(unsafe { push(block.out_events, from_ref(&gesture).cast()) });
             }
         };
-        // SAFETY: a block is a plain C struct, for which zero means nothing given.
+        // SAFETY: a block is a plain C struct, which is valid when it is all zeros.
         unsafe { with_proxies(clap_process { out_events: &host, ..std::mem::zeroed() }, send) };
         assert_eq!(sent, [(3, 1), (200, 2), (200, 3), (201, 4)]);
     }

@@ -1,4 +1,4 @@
-//! The extensions that the guard answers itself.
+//! The extensions that the shim implements itself.
 
 use std::ffi::{CStr, c_char, c_void};
 use std::io::{self, Read, Write};
@@ -15,7 +15,7 @@ use clap_sys::stream::{clap_istream, clap_ostream};
 use super::ClapShim;
 use crate::state::Framing;
 
-/// The framework's table, with our own `get_info`.
+/// nice-plug's table, with our own `get_info`.
 pub type ParamsTable = OnceLock<clap_plugin_params>;
 
 static STATE: clap_plugin_state = clap_plugin_state { save: Some(save), load: Some(load) };
@@ -38,7 +38,8 @@ pub unsafe extern "C" fn get(plugin: *const clap_plugin, id: *const c_char) -> *
             let patched = || clap_plugin_params { get_info: Some(parameter_info), ..table };
             from_ref(shim.params.get_or_init(patched)).cast()
         } else if id == CLAP_EXT_GUI && shim.host_extension::<clap_host_gui>(id).is_none() {
-            // The framework would abort as it opened the editor.
+            // Offer no editor: nice-plug would abort on opening it in a host without this
+            // extension.
             null()
         } else {
             shim.inner.get_extension.map_or(null(), |get| get(&shim.inner, id.as_ptr()))
@@ -46,12 +47,13 @@ pub unsafe extern "C" fn get(plugin: *const clap_plugin, id: *const c_char) -> *
     }
 }
 
-/// The framework's changes with the first block, and the host is not told.
+/// Always reports an infinite tail: nice-plug changes its value after the first block without
+/// telling the host.
 extern "C" fn tail(_: *const clap_plugin) -> u32 {
     u32::MAX
 }
 
-/// The framework aborts when it is asked for one past the last.
+/// Checks the index, because nice-plug aborts if it equals the parameter count.
 unsafe extern "C" fn parameter_info(
     plugin: *const clap_plugin,
     index: u32,

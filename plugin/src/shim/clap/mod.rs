@@ -1,4 +1,4 @@
-//! The CLAP guard: a table of functions that stands in front of the framework's.
+//! The CLAP shim: a function table that wraps nice-plug's.
 
 mod entry;
 mod events;
@@ -22,8 +22,8 @@ use super::buses::{HostBus, Pair, SpareBuffers};
 use crate::state::Shared;
 use crate::{BUSES, Rowlock};
 
-/// What the host holds. The framework finds its own data through `plugin_data`, so its functions
-/// accept a pointer to this copy of its table.
+/// The host's plugin pointer points here. nice-plug finds its own data through `plugin_data`, so
+/// its functions also accept a pointer to `outer`, the copy of its table.
 #[repr(C)]
 struct ClapShim {
     outer: clap_plugin,
@@ -39,11 +39,11 @@ impl ClapShim {
     ///
     /// `host` must outlive the plugin.
     unsafe fn create(host: *const clap_host) -> *const clap_plugin {
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller guarantees this.
         let built = super::build(|| unsafe { Wrapper::<Rowlock>::new(host) });
         let Some((wrapper, shared)) = built else { return null() };
         let inner = *wrapper.clap_plugin.borrow();
-        // The framework's `destroy` takes this reference back.
+        // nice-plug's `destroy` takes this reference back.
         let _ = Arc::into_raw(wrapper);
         let outer = clap_plugin {
             destroy: Some(destroy),
@@ -58,9 +58,9 @@ impl ClapShim {
 
     /// # Safety
     ///
-    /// `plugin` must come from [`Guard::create`], as all do that CLAP passes back.
+    /// `plugin` must come from [`ClapShim::create`], as all do that CLAP passes back.
     unsafe fn of<'a>(plugin: *const clap_plugin) -> &'a Self {
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller guarantees this.
         unsafe { &*plugin.cast() }
     }
 
@@ -68,7 +68,7 @@ impl ClapShim {
     ///
     /// `T` must be the plugin's side of the extension `id`.
     unsafe fn inner_extension<T>(&self, id: &CStr) -> Option<&T> {
-        // SAFETY: the caller's promise. The tables live as long as the plugin.
+        // SAFETY: the caller guarantees this. The tables live as long as the plugin.
         unsafe { self.inner.get_extension?(&self.inner, id.as_ptr()).cast::<T>().as_ref() }
     }
 
@@ -76,7 +76,7 @@ impl ClapShim {
     ///
     /// `T` must be the host's side of the extension `id`.
     unsafe fn host_extension<T>(&self, id: &CStr) -> Option<&T> {
-        // SAFETY: the caller's promise. The host and its tables outlive the plugin.
+        // SAFETY: the caller guarantees this. The host and its tables outlive the plugin.
         unsafe { (*self.host).get_extension?(self.host, id.as_ptr()).cast::<T>().as_ref() }
     }
 }
@@ -90,8 +90,8 @@ unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
 }
 
 unsafe extern "C" fn activate(plugin: *const clap_plugin, rate: f64, min: u32, max: u32) -> bool {
-    // SAFETY: CLAP passes the pointer that `create` made, on the main thread, where the
-    // framework's ports may be asked for.
+    // SAFETY: CLAP passes the pointer that `create` made, on the main thread, where nice-plug's
+    // ports may be asked for.
     unsafe {
         let shim @ ClapShim { inner, spare, .. } = ClapShim::of(plugin);
         let Ok(mut spare) = spare.try_borrow_mut() else { return false };
@@ -139,7 +139,7 @@ unsafe extern "C" fn process(
     // SAFETY: the host's buffers are ours for this block.
     match unsafe { spare.process(&host, block.frames_count as usize, complete) } {
         None | Some(CLAP_PROCESS_ERROR) => CLAP_PROCESS_ERROR,
-        // After an empty block, the framework would let the host put the plugin to sleep.
+        // After an empty block, nice-plug would let the host put the plugin to sleep.
         Some(_) => CLAP_PROCESS_CONTINUE,
     }
 }

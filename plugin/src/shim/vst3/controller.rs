@@ -1,4 +1,4 @@
-//! The guard as the host's edit controller.
+//! The shim's side of the edit controller's interfaces.
 
 use std::ptr::null_mut;
 use std::sync::atomic::Ordering::Relaxed;
@@ -31,8 +31,7 @@ impl IEditControllerTrait for Vst3Shim {
         kResultOk
     }
 
-    /// The component has taken the state. A host that keeps its own copy of the parameters would
-    /// put the old values back.
+    /// Tells the host to read the restored parameters, or it may put its cached values back.
     unsafe fn setComponentState(&self, _: *mut IBStream) -> tresult {
         let handler = lock(&self.handler).clone();
         if let Some(handler) = handler {
@@ -42,7 +41,7 @@ impl IEditControllerTrait for Vst3Shim {
         kResultOk
     }
 
-    /// While blocks come, they bring the same values, and on time.
+    /// Does nothing while audio runs, because each block then brings the same changes on time.
     unsafe fn setParamNormalized(&self, id: ParamID, value: ParamValue) -> tresult {
         to_result(self.is_processing.load(Relaxed) || self.inputs.set(id, value))
     }
@@ -57,14 +56,14 @@ impl IEditControllerTrait for Vst3Shim {
         });
         let pointer = handler.as_ref().map_or(null_mut(), ComPtr::as_ptr);
         *lock(&self.handler) = handler;
-        // SAFETY: it is null or alive, and the framework takes a reference of its own.
+        // SAFETY: it is null or alive, and nice-plug takes a reference of its own.
         unsafe { self.wrapper.setComponentHandler(pointer) }
     }
 
     unsafe fn getParameterInfo(&self, index: int32, info: *mut ParameterInfo) -> tresult {
         // SAFETY: the host passes room for the answer, or null.
         unsafe {
-            // The framework also answers for one past the last.
+            // nice-plug accepts an index equal to the count.
             if index >= self.getParameterCount()
                 || self.wrapper.getParameterInfo(index, info) != kResultOk
             {
@@ -76,7 +75,7 @@ impl IEditControllerTrait for Vst3Shim {
     }
 
     unsafe fn createView(&self, name: FIDString) -> *mut IPlugView {
-        // SAFETY: the name is passed on as it came, and the framework gives up its reference.
+        // SAFETY: the name is passed on as it came, and nice-plug gives up its reference.
         let create = || unsafe { ComPtr::from_raw(self.wrapper.createView(name)) };
         let view = self.view.get_or_init(create).clone();
         #[cfg(target_os = "linux")]
@@ -85,8 +84,8 @@ impl IEditControllerTrait for Vst3Shim {
     }
 }
 
-/// VST3 sends controllers as 2,080 hidden parameters. Hosts such as pedalboard know to pass over
-/// them only by JUCE's names, and otherwise spend a minute on them at every load.
+/// VST3 sends MIDI controllers as 2,080 hidden parameters. Hosts such as pedalboard skip them only
+/// if they are named as in JUCE, and otherwise spend a minute on them at every load.
 fn fix_midi_controller(info: &mut ParameterInfo) {
     let title = String::from_utf16_lossy(&info.title);
     let Some(rest) = title.strip_prefix("MIDI ") else { return };

@@ -16,7 +16,7 @@ impl Class for Factory {
     type Interfaces = (IPluginFactory, IPluginFactory2, IPluginFactory3);
 }
 
-/// Answers a question about class `index`, of which there is one.
+/// Writes `value` to `out` if `index` is 0, the factory's only class.
 ///
 /// # Safety
 ///

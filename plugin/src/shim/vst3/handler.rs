@@ -1,4 +1,4 @@
-//! Stands between the framework and the host's component handler.
+//! A proxy for the host's component handler.
 
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
@@ -22,14 +22,14 @@ impl IComponentHandlerTrait for HandlerProxy {
         restartComponent(flags: int32);
     }
 
-    /// The framework waits for a block to bring the value back, and a host at rest may send none.
+    /// Sets the value at once: nice-plug waits for the next block, which an idle host may not send.
     unsafe fn performEdit(&self, id: ParamID, value: ParamValue) -> tresult {
         self.inputs.set(id, value);
         // SAFETY: the arguments are plain numbers.
         unsafe { self.host.performEdit(id, value) }
     }
 
-    /// A hidden parameter is read-only, so a host need not take its change for an edit.
+    /// Marks the project dirty on a song change, since hosts may ignore a hidden parameter's edit.
     unsafe fn endEdit(&self, id: ParamID) -> tresult {
         let project = self.host.cast::<IComponentHandler2>();
         // SAFETY: the arguments are plain numbers.

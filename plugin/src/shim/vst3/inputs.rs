@@ -1,8 +1,8 @@
-//! Sets the parameters for the host, and shows the framework only the rest of a block's input.
+//! Applies the host's parameter changes, and passes only the rest of a block's input to nice-plug.
 //!
-//! For each change, the framework would take a lock on the audio thread, and write to a socket or
-//! wake a worker thread that all instances share. That worker dies if an editor is just opening or
-//! an instance has just gone, and the last instance then aborts the host.
+//! For each change, nice-plug would take a lock on the audio thread, and write to a socket or wake
+//! a worker thread that all instances share. That worker dies if an editor is just opening or an
+//! instance has just gone, and the last instance then aborts the host.
 
 use std::collections::HashMap;
 use std::ptr::null_mut;
@@ -17,14 +17,14 @@ use vst3::{Class, ComRef, ComWrapper, Interface};
 
 use crate::state::Shared;
 
-/// A type of event that does not exist, and that the framework passes over.
+/// nice-plug skips events of this type, which VST3 does not define.
 const NO_EVENT: uint16 = 0x7fff;
 
 pub struct InputProxy {
     shared: Arc<Shared>,
-    /// They lead into `shared`. The MIDI controllers are not among them.
+    /// These point into `shared`, and do not include the MIDI controllers.
     parameters: HashMap<ParamID, ParamPtr>,
-    /// The host's lists, for the length of a block.
+    /// The host's lists are valid only during a block.
     changes: AtomicPtr<IParameterChanges>,
     events: AtomicPtr<IEventList>,
 }
@@ -50,7 +50,7 @@ impl InputProxy {
         self.parameters.iter().find(|(_, known)| **known == parameter).map(|(id, _)| *id)
     }
 
-    /// Says whether there is such a parameter, and such a value.
+    /// Returns false if the ID is unknown or the value is not finite.
     pub fn set(&self, id: ParamID, normalized: ParamValue) -> bool {
         let parameter = self.parameters.get(&id).filter(|_| normalized.is_finite());
         let Some(parameter) = parameter else { return false };
@@ -60,7 +60,7 @@ impl InputProxy {
         true
     }
 
-    /// Gives each parameter its last value in the block, and gives the block for the framework.
+    /// Sets each parameter to its last value in the block, and returns the block for nice-plug.
     ///
     /// # Safety
     ///
@@ -68,7 +68,7 @@ impl InputProxy {
     pub unsafe fn apply_parameters(this: &ComWrapper<Self>, block: &ProcessData) -> ProcessData {
         this.changes.store(block.inputParameterChanges, Relaxed);
         this.events.store(block.inputEvents, Relaxed);
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller guarantees this.
         unsafe {
             for queue in (0..this.getParameterCount()).filter_map(|index| this.queue(index)) {
                 let (last, mut frame, mut value) = (queue.getPointCount() - 1, 0, 0.0);
@@ -97,11 +97,11 @@ fn list<List: Interface>(inputs: &ComWrapper<InputProxy>) -> *mut List {
 
 impl IParameterChangesTrait for InputProxy {
     unsafe fn getParameterCount(&self) -> int32 {
-        // SAFETY: the framework asks within a block, when the host's list is null or valid.
+        // SAFETY: nice-plug asks within a block, when the host's list is null or valid.
         unsafe { ComRef::from_raw(self.changes.load(Relaxed)).map_or(0, |l| l.getParameterCount()) }
     }
 
-    /// The framework passes over a null.
+    /// Hides the changes that are already applied behind a null, which nice-plug skips.
     unsafe fn getParameterData(&self, index: int32) -> *mut IParamValueQueue {
         // SAFETY: as above.
         let queue = unsafe {
@@ -117,14 +117,14 @@ impl IParameterChangesTrait for InputProxy {
 
 impl IEventListTrait for InputProxy {
     unsafe fn getEventCount(&self) -> int32 {
-        // SAFETY: the framework asks within a block, when the host's list is null or valid.
+        // SAFETY: nice-plug asks within a block, when the host's list is null or valid.
         unsafe { ComRef::from_raw(self.events.load(Relaxed)).map_or(0, |l| l.getEventCount()) }
     }
 
-    /// The framework reads an event that the host has failed to give, and panics on an empty
-    /// SysEx, for which Rowlock has no use.
+    /// Hides SysEx, because nice-plug panics on an empty one, and any event that the host fails to
+    /// supply, which nice-plug would read anyway.
     unsafe fn getEvent(&self, index: int32, event: *mut Event) -> tresult {
-        // SAFETY: as above. The framework passes room for an event, which is a plain C struct.
+        // SAFETY: as above. nice-plug passes room for an event, which is a plain C struct.
         unsafe {
             let host = ComRef::from_raw(self.events.load(Relaxed));
             if host.is_none_or(|host| host.getEvent(index, event) != kResultOk)

@@ -1,9 +1,9 @@
-//! The VST3 guard: an object that stands in front of the framework's.
+//! The VST3 shim: a COM object that wraps nice-plug's.
 
 #![allow(non_snake_case)]
 
-/// Methods that go straight to a field. Where no type is given they return
-/// a `tresult`, and a panic comes back as an error.
+/// Defines methods that call the same method on a field. Those with no return type given return a
+/// `tresult`, and turn a panic into an error.
 macro_rules! forward {
     ($field:ident: $($method:ident $arguments:tt $(-> $result:ty)?;)+) => {
         $(forward! { @one $field $method $arguments $($result)? })+
@@ -56,7 +56,7 @@ struct Vst3Shim {
     shared: Arc<Shared>,
     inputs: ComWrapper<InputProxy>,
     handler: Mutex<Option<ComPtr<IComponentHandler>>>,
-    /// The framework serves only the last view that it made, so it is asked for one.
+    /// The view is created once, because nice-plug updates only the last view that it made.
     view: OnceLock<Option<ComPtr<IPlugView>>>,
     spare: AtomicRefCell<SpareBuffers>,
     max_frames: AtomicUsize,
@@ -66,7 +66,7 @@ struct Vst3Shim {
 }
 
 impl Class for Vst3Shim {
-    // The framework also offers note expression, which Rowlock does not play.
+    // nice-plug also offers note expression, which Rowlock does not play.
     type Interfaces = (
         IComponent,
         IEditController,
@@ -96,7 +96,7 @@ impl Vst3Shim {
 }
 
 impl Drop for Vst3Shim {
-    /// The last instance panics as it goes if the framework's worker thread has died.
+    /// Catches the panic that dropping the last instance raises if nice-plug's worker has died.
     fn drop(&mut self) {
         // SAFETY: the wrapper is not used again.
         contain(|| unsafe { ManuallyDrop::drop(&mut self.wrapper) });
@@ -171,7 +171,7 @@ impl IAudioProcessorTrait for Vst3Shim {
         unsafe { self.wrapper.setProcessing(on) }
     }
 
-    /// Hosts ask before the first block, when the framework says that there is none.
+    /// Always reports an infinite tail: before the first block, nice-plug would report none.
     unsafe fn getTailSamples(&self) -> uint32 {
         kInfiniteTail
     }
@@ -183,13 +183,13 @@ impl IAudioProcessorTrait for Vst3Shim {
         outputs: *mut SpeakerArrangement,
         output_count: int32,
     ) -> tresult {
-        // The framework counts speakers only, and overlooks the last bus.
+        // nice-plug checks only the number of speakers, and skips the last bus.
         // SAFETY: an array that is not null has as many arrangements as the host counts.
         let is_stereo = |bus| unsafe { *outputs.offset(bus as isize) } == SpeakerArr::kStereo;
         if outputs.is_null() || !(0..output_count).all(is_stereo) {
             return kResultFalse;
         }
-        // The framework refuses a null array even where it is empty.
+        // nice-plug refuses a null array even where it is empty.
         let mut none = 0;
         let inputs = if input_count == 0 { &raw mut none } else { inputs };
         // SAFETY: the host's arguments are passed on, or an array that is not read.
@@ -219,7 +219,7 @@ impl IAudioProcessorTrait for Vst3Shim {
         // SAFETY: the host's lists last for this call, and so does the copy of its block.
         let block = unsafe { InputProxy::apply_parameters(&self.inputs, block) };
         if frames == 0 {
-            // The host only flushes its parameters.
+            // An empty block only delivers parameter changes.
             return kResultOk;
         }
         let given = if block.outputs.is_null() { 0 } else { block.numOutputs };

@@ -1,4 +1,4 @@
-//! The host's stream, which may move fewer bytes than it is asked to, and need not seek.
+//! Adapts the host's stream, which may transfer fewer bytes than asked and may not seek.
 
 use std::io::{self, Read, Write};
 
@@ -12,13 +12,13 @@ impl Vst3Stream<'_> {
     ///
     /// `stream` must be null, or outlive the result.
     pub unsafe fn new(stream: *mut IBStream) -> Option<Self> {
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller guarantees this.
         unsafe { ComRef::from_raw(stream) }.map(Self)
     }
 }
 
 impl Read for Vst3Stream<'_> {
-    /// Some hosts call a short read a failure, so only the count is believed.
+    /// Ignores the result code, because some hosts report a short read as a failure.
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let (size, mut read) = (buffer.len().try_into().unwrap_or(int32::MAX), 0);
         // SAFETY: there is room for `size` bytes.
@@ -30,7 +30,7 @@ impl Read for Vst3Stream<'_> {
 impl Write for Vst3Stream<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let size = bytes.len().try_into().unwrap_or(int32::MAX);
-        // A host that gives no count has taken all.
+        // If the host sets no count, assume that it wrote everything.
         let mut written = size;
         // SAFETY: there are `size` bytes, which the host only reads.
         let result = unsafe { self.0.write(bytes.as_ptr().cast_mut().cast(), size, &mut written) };

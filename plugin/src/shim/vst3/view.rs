@@ -1,9 +1,9 @@
 //! The editor's view on Linux, where it depends on the host's run loop.
 //!
-//! Each time that the editor opens, nice-plug 0.4.2 gives the run loop an event handler which
-//! holds a reference to itself. It is never unregistered or freed, and costs two file descriptors
-//! and a queue. So the host gets a view that stands in front of the framework's, and the framework
-//! gets a frame that stands in front of the host's and notes the handler.
+//! Each time the editor opens, nice-plug 0.4.2 registers an event handler that holds a reference to
+//! itself. It is never unregistered or freed, and leaks two file descriptors and a queue. So the
+//! host gets a proxy of nice-plug's view, and nice-plug gets a proxy of the host's frame, which
+//! records the handler so that it can be released.
 
 use std::ffi::c_void;
 use std::ptr::null_mut;
@@ -20,7 +20,7 @@ use crate::{contain, lock};
 
 struct ViewProxy {
     inner: ComPtr<IPlugView>,
-    /// This object as the host knows it. It is no reference, or the object could never be freed.
+    /// The host's pointer to this object. It is not counted, or the object could never be freed.
     itself: AtomicPtr<IPlugView>,
     frame: Mutex<Option<ComWrapper<FrameProxy>>>,
 }
@@ -29,7 +29,7 @@ struct FrameProxy {
     host: ComPtr<IPlugFrame>,
     run_loop: ComPtr<IRunLoop>,
     view: *mut IPlugView,
-    /// Null unless it is registered with the host.
+    /// This is null unless nice-plug's handler is registered with the host.
     handler: AtomicPtr<IEventHandler>,
 }
 
@@ -48,10 +48,10 @@ pub fn wrap(inner: ComPtr<IPlugView>) -> Option<ComPtr<IPlugView>> {
 }
 
 impl Drop for ViewProxy {
-    /// A host need not take its frame back before it lets the view go.
+    /// Clears the frame, because a host may release the view without doing so.
     fn drop(&mut self) {
         if lock(&self.frame).is_some() {
-            // SAFETY: null is no frame.
+            // SAFETY: `setFrame` accepts null, which clears the frame.
             unsafe { self.setFrame(null_mut()) };
         }
     }
@@ -71,7 +71,7 @@ impl IPlugViewTrait for ViewProxy {
         checkSizeConstraint(size: *mut ViewRect);
     }
 
-    /// With no run loop, the framework would tend the window from its worker thread, and panic.
+    /// Refuses a host with no run loop: nice-plug would use its worker thread instead, and panic.
     unsafe fn attached(&self, parent: *mut c_void, kind: FIDString) -> tresult {
         if lock(&self.frame).is_none() {
             return kResultFalse;
@@ -96,8 +96,8 @@ impl IPlugViewTrait for ViewProxy {
         let old = std::mem::replace(&mut *lock(&self.frame), frame);
         if let Some(old) = old {
             let handler = old.handler.load(Relaxed);
-            // SAFETY: the framework has leaked one reference to the handler, which is taken
-            // here. The manifest pins the version that does so.
+            // SAFETY: nice-plug has leaked one reference to the handler, which is taken here. The
+            // manifest pins the version that does so.
             unsafe {
                 old.unregisterEventHandler(handler);
                 drop(ComPtr::from_raw(handler));
@@ -117,7 +117,7 @@ impl IPlugViewContentScaleSupportTrait for ViewProxy {
 
 impl IPlugFrameTrait for FrameProxy {
     unsafe fn resizeView(&self, _: *mut IPlugView, size: *mut ViewRect) -> tresult {
-        // SAFETY: the framework asks only while its editor is open, when the host holds the view.
+        // SAFETY: nice-plug asks only while its editor is open, when the host holds the view.
         unsafe { self.host.resizeView(self.view, size) }
     }
 }
@@ -134,11 +134,11 @@ impl IRunLoopTrait for FrameProxy {
         fd: FileDescriptor,
     ) -> tresult {
         self.handler.store(handler, Relaxed);
-        // SAFETY: the framework's arguments are passed on as they came.
+        // SAFETY: nice-plug's arguments are passed on as they came.
         unsafe { self.run_loop.registerEventHandler(handler, fd) }
     }
 
-    /// The handler calls this again while it is being freed, which the host must not see.
+    /// Unregisters only once, although the handler calls this again while it is being freed.
     unsafe fn unregisterEventHandler(&self, _: *mut IEventHandler) -> tresult {
         match self.handler.swap(null_mut(), Relaxed) {
             handler if handler.is_null() => kResultOk,
