@@ -70,7 +70,7 @@ fn map_to_json(track: &Track, map: &BeatMap) -> serde_json::Value {
             "order": order.order,
             "first_row": rows[order.row].place.row,
             "seconds": rounded(rows[order.row].start),
-            "beat": rounded(order.beat),
+            "beat": rounded(order.beat.0),
             "beats": rounded(order.beats),
             "fitted": order.fits.iter().map(|fit| fit.name()).collect::<Vec<_>>(),
         })

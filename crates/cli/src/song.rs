@@ -43,7 +43,7 @@ pub fn check_orders(track: &Track, sync: &Sync) -> Result<()> {
 
 /// Rejects a correction that names no played row. The player would ignore it, and hide a typo.
 pub fn check_beats(track: &Track, options: &LoadOptions) -> Result<()> {
-    match options.beat.faults(track.timeline()).into_iter().next() {
+    match options.beat.faults(track.timeline().first_pass_rows()).into_iter().next() {
         Some(fault) => bail!(fault),
         None => Ok(()),
     }

@@ -11,7 +11,8 @@ use rowlock_chips::resample::{Sink, sample_of};
 use rowlock_chips::{vera, ym2151};
 use rowlock_formats::zsm::Command;
 use rowlock_formats::{Song, SongFile};
-use rowlock_player::engine::x16::{Board, FM_CLOCK, PcmSample, Write};
+use rowlock_player::engine::x16::{Board, FM_CLOCK, PcmSample};
+use rowlock_replay::{zsm_sample, zsm_write};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -47,12 +48,12 @@ fn play(path: &Path) -> Result<(VeraSums, Sum)> {
     let Song::Zsm(log) = Song::parse(&SongFile::read(path)?)? else {
         return Err("not a ZSM".into());
     };
-    let samples: Vec<PcmSample> = log.samples.into_iter().map(PcmSample::from).collect();
+    let samples: Vec<PcmSample> = log.samples.into_iter().map(zsm_sample).collect();
     let (mut board, mut vera, mut fm) = (Board::default(), VeraSums::default(), Sum::default());
     let fm_rate = f64::from(FM_CLOCK) / f64::from(ym2151::CLOCKS_PER_SAMPLE);
     let mut ticks = 0;
     for command in log.commands {
-        if let Some(write) = Write::of(command) {
+        if let Some(write) = zsm_write(command) {
             board.write(write);
         } else if let Command::Wait(wait) = command {
             ticks += u32::from(wait);

@@ -31,26 +31,38 @@
 #![forbid(unsafe_code)]
 
 pub mod bounce;
-// Only for the tests and examples that compare a chip with its references.
-#[doc(hidden)]
-pub mod engine;
+mod compat;
 pub mod export;
 pub mod midi;
 mod options;
+mod output;
 mod play;
 pub mod preset;
-pub mod replay;
 pub mod saved;
 pub mod settings;
 mod sync;
-pub mod timeline;
 mod track;
-mod translate;
 
-pub use options::{LoadOptions, Override};
+pub use options::LoadOptions;
 pub use play::{Chunk, Deck, Player};
 pub use rowlock_chips::dsp::Signal;
+// Only the tests and examples that compare a chip with its references use this.
+#[doc(hidden)]
+pub use rowlock_engines as engine;
+pub use rowlock_timeline::Pulse;
+pub use rowlock_translate::{Instrument, Kind, Override, Timbre, Voicing};
 pub use sync::{Layout, Transport};
-pub use timeline::Pulse;
 pub use track::Track;
-pub use translate::{Instrument, Kind, Timbre, Voicing};
+
+/// The built-in songs, and a text of what a song writes to its chip.
+pub mod replay {
+    pub use rowlock_replay::{demos, trace};
+}
+
+/// A song as it was replayed at load: its ticks, rows, voices and beats.
+pub mod timeline {
+    pub use rowlock_timeline::{
+        BeatMap, BeatOptions, Beats, ChannelSet, Fit, MappedOrder, Place, Row, SongSeconds,
+        TempoFactor, TickCount, Timeline, Voice,
+    };
+}

@@ -1,13 +1,7 @@
-use std::collections::BTreeMap;
-use std::ops::RangeInclusive;
-
 use rowlock_formats::ReadOptions;
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use serde_json::Value;
-
-use crate::Timbre;
-use crate::settings::Chip;
-use crate::timeline::BeatOptions;
+use rowlock_timeline::BeatOptions;
+use rowlock_translate::{Overrides, read_overrides};
+use serde::{Deserialize, Serialize};
 
 /// The user's choices on how a song is read. Unlike settings, they belong to one song, are saved
 /// with it, and take a reload to change.
@@ -22,76 +16,6 @@ pub struct LoadOptions {
     /// Corrections to the beat map.
     pub beat: BeatOptions,
     /// By instrument number, from 1.
-    #[serde(skip_serializing_if = "BTreeMap::is_empty", deserialize_with = "read_overrides")]
-    pub instruments: BTreeMap<u8, Override>,
-}
-
-/// How one instrument is played on the chips that the song was not written for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Override {
-    #[serde(skip_serializing_if = "Option::is_none")]
-    paula: Option<Timbre>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    x16: Option<Timbre>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    saa1099: Option<Timbre>,
-    /// Held to [`Override::OCTAVES`].
-    pub octave: i8,
-    /// Held to [`Override::DECIBELS`].
-    pub level_db: f32,
-}
-
-impl Override {
-    pub const OCTAVES: RangeInclusive<i8> = -4..=4;
-    pub const DECIBELS: RangeInclusive<f32> = -60.0..=12.0;
-
-    /// `None` leaves the choice to Rowlock, as does a voice that the chip does not offer.
-    pub fn voice(&self, chip: Chip) -> Option<Timbre> {
-        match chip {
-            Chip::Paula => self.paula,
-            Chip::X16 => self.x16,
-            Chip::Saa1099 => self.saa1099,
-        }
-    }
-
-    pub fn set_voice(&mut self, chip: Chip, voice: Option<Timbre>) {
-        *match chip {
-            Chip::Paula => &mut self.paula,
-            Chip::X16 => &mut self.x16,
-            Chip::Saa1099 => &mut self.saa1099,
-        } = voice;
-    }
-
-    pub(crate) fn sanitised(self) -> Self {
-        let level_db = if self.level_db.is_nan() { 0.0 } else { self.level_db };
-        Self {
-            octave: self.octave.clamp(*Self::OCTAVES.start(), *Self::OCTAVES.end()),
-            level_db: level_db.clamp(*Self::DECIBELS.start(), *Self::DECIBELS.end()),
-            ..self
-        }
-    }
-}
-
-impl Serialize for Timbre {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(self.name())
-    }
-}
-
-/// What cannot be understood, such as a later version's voice, is left out: an override must never
-/// cost a project its song.
-fn read_overrides<'de, D: Deserializer<'de>>(from: D) -> Result<BTreeMap<u8, Override>, D::Error> {
-    let read = |(number, saved): (&String, &Value)| {
-        let voice = |chip: &str| saved[chip].as_str()?.parse().ok();
-        let wishes = Override {
-            paula: voice("paula"),
-            x16: voice("x16"),
-            saa1099: voice("saa1099"),
-            octave: saved["octave"].as_f64().unwrap_or(0.0) as i8,
-            level_db: saved["level_db"].as_f64().unwrap_or(0.0) as f32,
-        };
-        Some((number.parse().ok()?, wishes.sanitised()))
-    };
-    Ok(Value::deserialize(from)?.as_object().into_iter().flatten().filter_map(read).collect())
+    #[serde(skip_serializing_if = "Overrides::is_empty", deserialize_with = "read_overrides")]
+    pub instruments: Overrides,
 }

@@ -4,8 +4,9 @@
 use rowlock_formats::SongFile;
 use serde_json::{Map, Value, json};
 
+use crate::options::LoadOptions;
+use crate::saved;
 use crate::settings::{Chip, Keys, Led, Model, Outputs, Repeat, Settings, SyncMode, Video};
-use crate::{LoadOptions, saved};
 
 /// The plugin's VST3 class ID.
 pub const VST3_CLASS_ID: [u8; 16] = *b"RowlockTrackerV1";

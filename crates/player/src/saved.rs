@@ -7,7 +7,7 @@ use rowlock_formats::{SongFile, text};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::LoadOptions;
+use crate::options::LoadOptions;
 
 /// The version that is written. Every earlier one stays readable.
 const VERSION: u64 = 2;

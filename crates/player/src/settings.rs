@@ -1,9 +1,9 @@
 //! All that the user can set.
 
 pub use rowlock_chips::paula::{Amiga, Led, Model, Video};
-
-/// The most channels that a song can have.
-pub const MAX_CHANNELS: usize = 32;
+pub use rowlock_engines::Chip;
+use rowlock_timeline::ChannelSet;
+pub use rowlock_timeline::MAX_CHANNELS;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Settings {
@@ -36,25 +36,6 @@ pub enum Keys {
     LaunchOnBeat,
     /// The same, from the next bar.
     LaunchOnBar,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Chip {
-    Paula,
-    X16,
-    Saa1099,
-}
-
-impl Chip {
-    pub const ALL: [Self; 3] = [Self::Paula, Self::X16, Self::Saa1099];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Paula => "Paula",
-            Self::X16 => "X16",
-            Self::Saa1099 => "SAA1099",
-        }
-    }
 }
 
 /// How the song's time follows the host's.
@@ -97,18 +78,18 @@ pub enum Repeat {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Mix {
-    /// Linear.
+    /// A factor on the amplitude.
     pub gain: f32,
     pub outputs: Outputs,
     pub strips: [Strip; MAX_CHANNELS],
 }
 
 impl Mix {
-    /// A bit for each channel that mutes and solos let through, in a song with this many.
-    pub fn heard(&self, channels: usize) -> u32 {
-        let strips = self.strips[..channels].iter().rev();
-        let soloing = strips.clone().any(|strip| strip.solo);
-        strips.fold(0, |bits, strip| bits << 1 | u32::from(!strip.mute && (strip.solo || !soloing)))
+    /// The channels that mutes and solos let through, in a song with this many.
+    pub fn heard_channels(&self, channels: usize) -> ChannelSet {
+        let strips = &self.strips[..channels];
+        let soloing = strips.iter().any(|strip| strip.solo);
+        (0..channels).filter(|&at| !strips[at].mute && (strips[at].solo || !soloing)).collect()
     }
 }
 
@@ -130,7 +111,7 @@ pub enum Outputs {
 /// One channel's controls.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Strip {
-    /// Linear.
+    /// A factor on the amplitude.
     pub level: f32,
     pub mute: bool,
     pub solo: bool,

@@ -1,14 +1,15 @@
 use std::sync::{Arc, OnceLock};
 
+use rowlock_engines::{Chip, Score};
 use rowlock_formats::sheet::Sheet;
 use rowlock_formats::{About, LoadError, Song, SongFile};
+use rowlock_replay::{Replay, replay};
+use rowlock_timeline::{InstrumentBuses, Pulse, Timeline, map_beats};
+use rowlock_translate::{
+    Instrument, LiveInstruments, Override, SongAnalysis, Translation, analyse, translate,
+};
 
-use crate::engine::Score;
-use crate::replay::{Replay, replay};
-use crate::settings::Chip;
-use crate::timeline::{InstrumentBuses, Pulse, Timeline};
-use crate::translate::{Instrument, Repertoire, Study, Translation, translate};
-use crate::{LoadOptions, Override};
+use crate::options::LoadOptions;
 
 /// A song that is ready to play. It never changes, so threads share it freely.
 pub struct Track {
@@ -21,8 +22,8 @@ pub struct Track {
     pub(crate) instrument_buses: InstrumentBuses,
     options: LoadOptions,
     /// Playing a song on its own chip needs no analysis.
-    study: OnceLock<Study>,
-    pub(crate) repertoire: Option<Repertoire>,
+    analysis: OnceLock<Arc<SongAnalysis>>,
+    pub(crate) live: Option<Arc<LiveInstruments>>,
 }
 
 impl Track {
@@ -38,10 +39,14 @@ impl Track {
         options: &LoadOptions,
         chips: &[Chip],
     ) -> Result<Self, LoadError> {
-        let Replay { about, mut timeline, score, sheet } =
-            replay(Song::parse_with(file, &options.reading)?, options)?;
-        let pulse = timeline.map_beats(&options.beat);
-        let (options, study) = (options.clone(), OnceLock::new());
+        let song = Song::parse_with(file, &options.reading)?;
+        Ok(Self::of(replay(song, options.bpm)?, options, chips))
+    }
+
+    pub(crate) fn of(replay: Replay, options: &LoadOptions, chips: &[Chip]) -> Self {
+        let Replay { about, mut timeline, score, sheet } = replay;
+        let pulse = map_beats(&mut timeline, &options.beat);
+        let (options, analysis) = (options.clone(), OnceLock::new());
         let instrument_buses = InstrumentBuses::of(&timeline);
         let mut track = Self {
             about,
@@ -51,27 +56,26 @@ impl Track {
             sheet,
             scores: vec![score],
             options,
-            study,
-            repertoire: None,
+            analysis,
+            live: None,
         };
         if chips.iter().any(|&chip| chip != track.chip()) {
             track.translate(chips);
         }
-        let idle = track.idle_overrides(chips);
-        track.about.warnings.extend(idle);
-        track.about.warnings.extend(track.options.beat.faults(&track.timeline));
-        Ok(track)
+        track.about.warnings.extend(track.override_warnings(chips));
+        track.about.warnings.extend(track.options.beat.faults(track.timeline.first_pass_rows()));
+        track
     }
 
     /// A warning for each override that cannot be followed.
-    fn idle_overrides(&self, chips: &[Chip]) -> Vec<String> {
-        let warning = |(&number, wishes): (&u8, &Override)| {
+    fn override_warnings(&self, chips: &[Chip]) -> Vec<String> {
+        let warning = |(&number, chosen): (&u8, &Override)| {
             let instrument = self.instruments().get(usize::from(number).wrapping_sub(1));
             let Some(instrument) = instrument else {
                 return Some(format!("there is no instrument {number} to override"));
             };
             chips.iter().find_map(|&chip| {
-                let (wanted, voicing) = (wishes.voice(chip)?, instrument.voicing(chip)?);
+                let (wanted, voicing) = (chosen.voice(chip)?, instrument.voicing(chip)?);
                 let offered: Vec<_> = voicing.offered.iter().map(|one| one.name()).collect();
                 let (chip, offered) = (chip.name(), offered.join(", "));
                 (wanted != voicing.chosen).then(|| {
@@ -83,9 +87,9 @@ impl Track {
     }
 
     fn translate(&mut self, chips: &[Chip]) {
-        let Translation { scores, repertoire } =
-            translate(&*self.scores[0], &self.timeline, self.study(), &self.options, chips);
-        self.repertoire = repertoire;
+        let Translation { scores, live } =
+            translate(self.analysis(), &self.timeline, &self.options.instruments, chips);
+        self.live = live.map(Arc::new);
         for (chip, score) in scores {
             match score {
                 Ok(score) => self.scores.push(Arc::new(score)),
@@ -97,14 +101,16 @@ impl Track {
         }
     }
 
-    pub(crate) fn study(&self) -> &Study {
-        self.study.get_or_init(|| Study::of(&*self.scores[0], &self.timeline, &self.options))
+    fn analysis(&self) -> &Arc<SongAnalysis> {
+        let overrides = &self.options.instruments;
+        self.analysis
+            .get_or_init(|| analyse(self.scores[0].clone(), &self.timeline, overrides).into())
     }
 
     /// One for each of [`About::instruments`]. Unless the song was loaded for another chip, the
     /// first call analyses it, so this is not for the audio thread.
     pub fn instruments(&self) -> &[Instrument] {
-        let all = &self.study().instruments[1..];
+        let all = &self.analysis().instruments[1..];
         &all[..all.len().min(self.about.instruments.len())]
     }
 
@@ -114,8 +120,8 @@ impl Track {
         self.scores.iter().map(Arc::as_ref).find(|score| score.chip() == chip)
     }
 
-    /// The place in `scores` of the one for a chip, or else of the song's own.
-    pub(crate) fn place_of(&self, chip: Option<Chip>) -> usize {
+    /// The index in `scores` of the one for a chip, or else of the song's own.
+    pub(crate) fn score_index(&self, chip: Option<Chip>) -> usize {
         self.scores.iter().position(|score| Some(score.chip()) == chip).unwrap_or(0)
     }
 

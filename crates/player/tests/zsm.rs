@@ -193,7 +193,7 @@ fn a_fast_log_keeps_its_times_in_few_ticks() {
     let mut zsm = Zsm::default();
     (0..4000).for_each(|_| _ = zsm.wait(127));
     let track = zsm.wait(3).psg(0, 1181, 63).wait(1).track(44_100);
-    let start = track.timeline().tick_start(onsets(&track, 0)[0] as u64);
+    let start = track.timeline().start_of(onsets(&track, 0)[0]).0;
     assert!((start * 44_100.0 - 508_003.0).abs() < 1e-3);
     assert!(
         Track::load(&zsm.file(60)).is_err_and(|error| error.to_string().contains("335544 ticks"))

@@ -2,7 +2,7 @@
 
 use nice_plug::prelude::ParamSetter;
 use rowlock_player::settings::{Chip, Settings};
-use rowlock_player::timeline::{BeatMap, MappedOrder, Timeline, Voice};
+use rowlock_player::timeline::{BeatMap, ChannelSet, MappedOrder, SongSeconds, Timeline, Voice};
 use rowlock_player::{Layout, LoadOptions, Track};
 
 use super::loader::Request;
@@ -31,8 +31,8 @@ pub struct FrameContext<'a> {
     pub playhead: Option<f64>,
     /// The channels that are shown.
     pub shown: Vec<usize>,
-    /// A bit for each channel that mutes and solos let through.
-    heard: u32,
+    /// The channels that mutes and solos let through.
+    heard: ChannelSet,
 }
 
 impl<'a> FrameContext<'a> {
@@ -62,13 +62,13 @@ impl<'a> FrameContext<'a> {
             beats_per_bar: monitor.beats_per_bar(),
             playhead: monitor.playhead(),
             shown: shown.map(|(channel, _)| channel).collect(),
-            heard: settings.mix.heard(track.timeline().channels()),
+            heard: settings.mix.heard_channels(track.timeline().channels()),
             settings,
         }
     }
 
     pub fn is_heard(&self, channel: usize) -> bool {
-        self.heard >> channel & 1 == 1
+        self.heard.contains(channel)
     }
 
     /// The chip that is heard.
@@ -83,14 +83,15 @@ impl<'a> FrameContext<'a> {
 
     /// Returns the beat map's entry for the order that plays at `seconds`.
     pub fn mapped_order(&self, seconds: f64) -> Option<&'a MappedOrder> {
-        let row = self.timeline.row_at(self.overview.in_first_pass(seconds)) as usize;
+        let row = self.timeline.row_playing_at(SongSeconds(self.overview.in_first_pass(seconds)))
+            as usize;
         self.beat_map()?.orders().iter().rfind(|order| order.row <= row)
     }
 
     /// Returns whether the `row`th row played starts a host beat, and whether it starts a bar.
     pub fn accents(&self, row: u64) -> (bool, bool) {
         let Some(row) = self.timeline.row(row) else { return (false, false) };
-        let beat = self.layout.grid_beat_at(row.start);
+        let beat = self.layout.grid_beat_at(row.time()).0;
         let is_whole = |units: f64| (units - units.round()).abs() < 1e-5;
         (is_whole(beat), is_whole(beat / self.beats_per_bar))
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use egui::{Color32, ColorImage, Rangef};
-use rowlock_player::timeline::{Timeline, Voice};
+use rowlock_player::timeline::{SongSeconds, Timeline, Voice};
 
 use super::theme;
 use crate::song_slot::LoadedSong;
@@ -59,7 +59,13 @@ fn loudness(voice: Voice) -> f32 {
 
 /// The index of the tick that is playing at a time.
 pub fn tick_at(timeline: &Timeline, seconds: f64) -> usize {
-    timeline.locate(timeline.tick_from(seconds + 1e-6).saturating_sub(1)).0
+    timeline.index_of(timeline.first_tick_from(SongSeconds(seconds + 1e-6)).back(1))
+}
+
+/// The number of ticks that start within a time.
+pub fn ticks_in(timeline: &Timeline, time: Range<f64>) -> u64 {
+    let [first, end] = [time.start, time.end].map(|at| timeline.first_tick_from(SongSeconds(at)));
+    end.max(first) - first
 }
 
 impl SongOverview {
@@ -91,7 +97,7 @@ impl SongOverview {
             channels.iter_mut().filter(|c| c.loudest > 0.0).collect();
         let colours = theme::channel_colours(&used.iter().map(|c| &*c.name).collect::<Vec<_>>());
         used.into_iter().zip(colours).for_each(|(channel, colour)| channel.colour = colour);
-        let second_pass = timeline.tick_start(timeline.pass_end(2)) - timeline.duration();
+        let second_pass = timeline.start_of(timeline.tick_after(2)).0 - timeline.duration();
         Self {
             instruments: instruments(timeline, &about.instruments),
             orders: orders(timeline),
@@ -181,8 +187,7 @@ fn instruments(timeline: &Timeline, names: &[String]) -> Vec<InstrumentSummary> 
                 }
             }
             note.ticks.end = tick + 1;
-            let age =
-                timeline.tick_start(tick as u64) - timeline.tick_start(note.ticks.start as u64);
+            let age = timeline.start_of(tick) - timeline.start_of(note.ticks.start);
             if age < ENVELOPE_SECONDS {
                 note.level_sum += loudness(voice);
             }
@@ -198,7 +203,7 @@ fn instruments(timeline: &Timeline, names: &[String]) -> Vec<InstrumentSummary> 
 }
 
 fn envelope(timeline: &Timeline, note: &NoteSpan) -> Vec<f32> {
-    let [start, end] = [note.ticks.start, note.ticks.end].map(|t| timeline.tick_start(t as u64));
+    let [start, end] = [note.ticks.start, note.ticks.end].map(|tick| timeline.start_of(tick).0);
     let level =
         |point: usize| match start + ENVELOPE_SECONDS * point as f64 / ENVELOPE_POINTS as f64 {
             at if at < end - 1e-6 => loudness(timeline.voices(tick_at(timeline, at))[note.channel]),

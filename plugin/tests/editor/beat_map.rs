@@ -14,7 +14,7 @@ impl Editor {
 
     fn order_starts(&mut self) -> Vec<f64> {
         let track: &Track = &self.rig().shared.song.song().unwrap().track;
-        track.timeline().beat_map().unwrap().orders().iter().map(|order| order.beat).collect()
+        track.timeline().beat_map().unwrap().orders().iter().map(|order| order.beat.0).collect()
     }
 }
 

@@ -66,13 +66,38 @@ pub struct Registers([u8; 256]);
 impl Default for Registers {
     fn default() -> Self {
         let mut bytes = [0; 256];
-        bytes[0x20..0x20 + CHANNELS].fill(0xc0);
+        bytes[0x20..0x20 + CHANNELS].fill(Self::BOTH_SIDES);
         Self(bytes)
     }
 }
 
+/// The addresses. A channel's register is at its base plus the channel, and an operator's at its
+/// base plus the slot.
 impl Registers {
-    pub(super) fn write(&mut self, register: u8, value: u8) {
+    pub const TEST: u8 = 0x01;
+    pub const KEYS: u8 = 0x08;
+    pub const NOISE: u8 = 0x0f;
+    pub const LFO_RATE: u8 = 0x18;
+    pub const LFO_DEPTH: u8 = 0x19;
+    pub const LFO_WAVE: u8 = 0x1b;
+    pub const CONNECTION: u8 = 0x20;
+    pub const KEY_CODE: u8 = 0x28;
+    pub const KEY_FRACTION: u8 = 0x30;
+    pub const SENSITIVITY: u8 = 0x38;
+    pub const MULTIPLIER: u8 = 0x40;
+    pub const TOTAL_LEVEL: u8 = 0x60;
+    /// The bits of [`Registers::KEYS`] for all four operators.
+    pub const ALL_KEYS: u8 = 0x78;
+    /// The bits of [`Registers::CONNECTION`] for left and right.
+    pub const BOTH_SIDES: u8 = 0xc0;
+}
+
+impl Registers {
+    pub fn get(&self, register: u8) -> u8 {
+        self.0[usize::from(register)]
+    }
+
+    pub fn write(&mut self, register: u8, value: u8) {
         match usize::from(register) {
             0x19 if value & 0x80 != 0 => self.0[PM_DEPTH] = value,
             PM_DEPTH => {}
@@ -86,11 +111,21 @@ impl Registers {
 
     /// What the LFO's 30-bit phase gains each sample, or `None` while it is held at its start.
     pub(super) fn lfo_step(&self) -> Option<u64> {
-        let rate = self.0[0x18];
-        (self.0[0x01] & 2 == 0).then_some(u64::from(16 + (rate & 15)) << (rate >> 4))
+        (!self.holds_lfo()).then_some(self.lfo_rate())
     }
 
-    pub(super) fn lfo_wave(&self) -> u8 {
+    pub fn holds_lfo(&self) -> bool {
+        self.0[0x01] & 2 != 0
+    }
+
+    /// What the LFO's 30-bit phase gains each sample while it runs.
+    pub fn lfo_rate(&self) -> u64 {
+        let rate = self.0[0x18];
+        u64::from(16 + (rate & 15)) << (rate >> 4)
+    }
+
+    /// Saw, square, triangle or noise, from 0.
+    pub fn lfo_wave(&self) -> u8 {
         self.0[0x1b] & 3
     }
 
@@ -98,7 +133,7 @@ impl Registers {
         i32::from(self.0[0x19] & 0x7f)
     }
 
-    pub(super) fn pm_depth(&self) -> i32 {
+    pub fn pm_depth(&self) -> i32 {
         i32::from(self.0[PM_DEPTH] & 0x7f)
     }
 
@@ -143,9 +178,13 @@ impl Registers {
         self.0[0x38 + channel] & 0x73 != 0
     }
 
+    pub fn pm_sensitivity(&self, channel: usize) -> u8 {
+        self.0[0x38 + channel] >> 4 & 7
+    }
+
     /// How far the LFO's `pm` bends a channel, in 64ths of a semitone.
     pub(super) fn bend(&self, channel: usize, pm: i32) -> i32 {
-        match self.0[0x38 + channel] >> 4 & 7 {
+        match self.pm_sensitivity(channel) {
             0 => 0,
             sensitivity @ 1..6 => pm >> (6 - sensitivity),
             sensitivity => pm << (sensitivity - 5),

@@ -1,59 +1,17 @@
 //! Writes one stereo signal as WAV or FLAC, as it arrives.
 
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use rowlock_chips::dsp::Signal;
 
 use super::flac::Flac;
 use super::staged::{Staged, failure};
-use super::wav::Envelope;
+use super::wav::RiffFraming;
 use super::{BounceError, Destination};
+use crate::output::{Container, Depth};
 
 pub const BUFFER_BYTES: usize = 1 << 16;
-
-/// The kind of sample in a file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Depth {
-    /// With triangular dither.
-    Int16,
-    Int24,
-    Float32,
-}
-
-impl Depth {
-    pub(super) fn bits(self) -> u16 {
-        match self {
-            Self::Int16 => 16,
-            Self::Int24 => 24,
-            Self::Float32 => 32,
-        }
-    }
-}
-
-/// The kind of file.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Container {
-    #[default]
-    Wav,
-    Flac,
-}
-
-impl Container {
-    /// The kind that a file's name asks for.
-    pub fn of(path: &Path) -> Option<Self> {
-        let ending = path.extension()?;
-        [Self::Wav, Self::Flac].into_iter().find(|kind| ending.eq_ignore_ascii_case(kind.ending()))
-    }
-
-    /// Without the dot.
-    pub fn ending(self) -> &'static str {
-        match self {
-            Self::Wav => "wav",
-            Self::Flac => "flac",
-        }
-    }
-}
 
 /// What all files of a bounce share.
 pub struct Spec {
@@ -72,7 +30,7 @@ impl Spec {
     /// Refuses what a kind of file cannot hold.
     pub fn check(&self, container: Container) -> io::Result<()> {
         match container {
-            Container::Wav => Envelope::new(self, "").map(drop),
+            Container::Wav => RiffFraming::new(self, "").map(drop),
             Container::Flac if self.depth != Depth::Float32 => Ok(()),
             Container::Flac => Err(io::Error::other("FLAC holds no floats; use 16 or 24 bits")),
         }
@@ -207,7 +165,7 @@ fn pack<const WIDTH: usize>(samples: &[i32], bytes: &mut Vec<u8>) {
 }
 
 fn wav<'a>(out: Box<dyn Write + 'a>, spec: &Spec, software: &str) -> io::Result<Writer<'a>> {
-    let Envelope { header, trailer } = Envelope::new(spec, software)?;
+    let RiffFraming { header, trailer } = RiffFraming::new(spec, software)?;
     let mut out = BufWriter::with_capacity(BUFFER_BYTES, out);
     out.write_all(&header)?;
     Ok(Writer::Wav { out, trailer })

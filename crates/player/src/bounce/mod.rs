@@ -1,6 +1,5 @@
 //! Renders a song into files, through the same player that the plugin runs.
 
-pub(crate) mod course;
 mod encoder;
 mod flac;
 mod names;
@@ -19,12 +18,11 @@ use std::sync::Arc;
 
 use rowlock_chips::dsp::Signal;
 
-pub use encoder::{Container, Depth};
 pub use names::safe_name;
 pub use staged::write_file;
 
-use crate::Track;
-use crate::settings::{Repeat, Settings, Sync, SyncMode};
+pub use crate::output::{Container, Depth, Options, Split};
+use crate::track::Track;
 use encoder::{Encoder, Spec};
 use plan::Plan;
 use signals::{add_up, peak};
@@ -33,88 +31,6 @@ use stems::Stem;
 
 /// The frames between two reports of progress.
 const PROGRESS_FRAMES: u64 = 1 << 14;
-
-#[derive(Clone, Debug)]
-pub struct Options {
-    /// `repeat` and `outputs` are set by the bounce itself.
-    pub settings: Settings,
-    /// In hertz.
-    pub rate: u32,
-    pub depth: Depth,
-    /// `None` is the song's own tempo.
-    pub bpm: Option<f64>,
-    /// Seconds of output to skip, by the plugin's seek.
-    pub start: f64,
-    /// The most seconds to render.
-    pub seconds: Option<f64>,
-    /// The passes through the song.
-    pub loops: u32,
-    /// The last seconds fade out. A song that loops plays on for them.
-    pub fade: f64,
-    pub split: Split,
-    /// Lets the last notes ring out after the song's end. A fade rules it out.
-    pub tail: bool,
-    /// Brings the highest peak of the mix and the stems to this many dBFS, with one gain for all.
-    pub normalise: Option<f32>,
-    /// The kind of file that stems are. The mix's name gives its own.
-    pub container: Container,
-    /// Whether a channel that makes no sound goes without a stem. Such an instrument always does.
-    pub skip_silent: bool,
-    /// Whether to delete the stems that earlier bounces left in the folder.
-    pub remove_stale: bool,
-}
-
-impl Default for Options {
-    /// One pass in the song's own time, as 24-bit WAV at 48 kHz.
-    fn default() -> Self {
-        let sync = Sync { mode: SyncMode::Original, ..Sync::default() };
-        Self {
-            settings: Settings { sync, ..Settings::default() },
-            rate: 48_000,
-            depth: Depth::Int24,
-            bpm: None,
-            start: 0.0,
-            seconds: None,
-            loops: 1,
-            fade: 0.0,
-            split: Split::Channel,
-            tail: false,
-            normalise: None,
-            container: Container::Wav,
-            skip_silent: false,
-            remove_stale: false,
-        }
-    }
-}
-
-impl Options {
-    /// The sync settings that play the song from time zero, `loops` times.
-    pub(crate) fn counted_sync(&self) -> Sync {
-        Sync { repeat: Repeat::Passes(self.loops), bars_before: 0, ..self.settings.sync }
-    }
-}
-
-/// What each stem holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Split {
-    Channel,
-    Instrument,
-}
-
-impl Split {
-    /// What the song calls a channel or an instrument, numbered from 1. It can be empty.
-    pub(crate) fn name_in_song(self, track: &Track, number: usize) -> &str {
-        let names = match self {
-            Self::Channel => &track.about().channels,
-            Self::Instrument => &track.about().instruments,
-        };
-        number.checked_sub(1).and_then(|index| names.get(index)).map_or("", |name| name.trim())
-    }
-
-    pub(crate) fn plain_name(self, number: usize) -> String {
-        if number == 0 { "No instrument".into() } else { format!("{self:?} {number}") }
-    }
-}
 
 /// Where the mix goes.
 pub enum Destination<'a> {

@@ -3,13 +3,15 @@
 use std::sync::Arc;
 
 use rowlock_chips::dsp::{CHUNK, Signal};
+use rowlock_timeline::BeatMap;
 
-use super::course::{Course, Marker, SAME_TIME};
+use super::BounceError;
 use super::tail::Tail;
-use super::{BounceError, Options, Split};
+use crate::output::{Marker, Options, RenderSchedule, SAME_MOMENT, Split};
+use crate::play::{Deck, Player};
 use crate::settings::{Live, Mix, Outputs, Repeat, Settings, Sync};
-use crate::timeline::BeatMap;
-use crate::{Deck, Player, Track, Transport};
+use crate::sync::Transport;
+use crate::track::Track;
 
 /// More than any song has orders. It bounds a short loop that is played for hours.
 const MAX_MARKERS: usize = 2000;
@@ -17,12 +19,12 @@ const MAX_MARKERS: usize = 2000;
 pub struct Plan<'a> {
     track: &'a Arc<Track>,
     settings: Settings,
-    course: Course<'a>,
+    schedule: RenderSchedule<'a>,
     start: f64,
     rate: f64,
-    /// With main.
+    /// The number of buses, main included.
     pub buses: usize,
-    /// With the tail.
+    /// The length, tail included.
     pub frames: u64,
     /// The frame that the tail starts on.
     song_frames: u64,
@@ -39,7 +41,7 @@ impl<'a> Plan<'a> {
     ) -> Result<Self, BounceError> {
         let counted = options.counted_sync();
         let plays_on = options.fade > 0.0 && track.timeline().cycle().is_some();
-        let end = Course::new(track, &counted, options.bpm).seconds()
+        let end = RenderSchedule::new(track, &counted, options.bpm).seconds()
             + if plays_on { options.fade } else { 0.0 };
         if options.start >= end {
             return Err(BounceError::StartsTooLate { start: options.start, end });
@@ -55,20 +57,20 @@ impl<'a> Plan<'a> {
         let sync = if plays_on { Sync { repeat: Repeat::AsWritten, ..counted } } else { counted };
         // A launch mode would wait for keys that never come.
         let settings = Settings { sync, mix, live: Live::default(), ..options.settings };
-        let course = Course::new(track, &sync, options.bpm);
+        let schedule = RenderSchedule::new(track, &sync, options.bpm);
 
         let rate = f64::from(options.rate);
         let frames_in = |seconds: f64| (seconds * rate).round().max(1.0) as u64;
         let song_frames = frames_in(end - options.start);
         let most = options.seconds.map_or(u64::MAX, frames_in);
         let tail = (options.tail && options.fade == 0.0 && most > song_frames).then(|| {
-            Tail::new(track, &settings, course, options.start + song_frames as f64 / rate, rate)
+            Tail::new(track, &settings, schedule, options.start + song_frames as f64 / rate, rate)
         });
         let frames = most.min(song_frames + tail.as_ref().map_or(0, Tail::frames));
         Ok(Self {
             track,
             settings,
-            course,
+            schedule,
             start: options.start,
             rate,
             buses: last_bus + 1,
@@ -81,7 +83,7 @@ impl<'a> Plan<'a> {
 
     /// The tempo that is heard, if the song has a beat.
     pub fn bpm(&self) -> Option<f64> {
-        self.track.pulse().map(|_| self.course.bpm)
+        self.track.pulse().map(|_| self.schedule.bpm)
     }
 
     pub fn beats_per_bar(&self) -> u8 {
@@ -91,8 +93,8 @@ impl<'a> Plan<'a> {
     /// Each order that starts within the bounce, with its frame.
     pub fn markers(&self) -> Vec<(u64, String)> {
         let frame = |marker: Marker| ((marker.seconds - self.start) * self.rate).round() as u64;
-        (self.course.markers())
-            .skip_while(|marker| marker.seconds < self.start - SAME_TIME)
+        (self.schedule.markers())
+            .skip_while(|marker| marker.seconds < self.start - SAME_MOMENT)
             .map(|marker| (frame(marker), marker.name()))
             .take_while(|marker| marker.0 < self.song_frames)
             .take(MAX_MARKERS)
@@ -113,8 +115,8 @@ impl<'a> Plan<'a> {
             let seconds = self.start + done as f64 / self.rate;
             let transport = Transport {
                 playing: true,
-                bpm: Some(self.course.bpm),
-                beats: Some(seconds * self.course.bpm / 60.0),
+                bpm: Some(self.schedule.bpm),
+                beats: Some(seconds * self.schedule.bpm / 60.0),
                 seconds: Some(seconds),
                 ..Transport::default()
             };

@@ -9,7 +9,7 @@ use rowlock_chips::dsp::{CHUNK, Signal};
 use super::encoder::{Encoder, Spec};
 use super::signals::peak;
 use super::{BounceError, Destination, Options, Split, safe_name};
-use crate::Track;
+use crate::track::Track;
 
 /// A stem names this as the software that wrote it. No other file is ever taken for a stale one.
 const SOFTWARE: &str = "Rowlock stem";

@@ -2,18 +2,19 @@
 
 use std::io;
 
-use super::encoder::{Depth, Spec};
+use super::encoder::Spec;
+use crate::output::Depth;
 
 const INTEGER: u16 = 1;
 const FLOAT: u16 = 3;
 
 /// All that comes before the samples, and all that comes after.
-pub struct Envelope {
+pub struct RiffFraming {
     pub header: Vec<u8>,
     pub trailer: Vec<u8>,
 }
 
-impl Envelope {
+impl RiffFraming {
     pub fn new(spec: &Spec, software: &str) -> io::Result<Self> {
         let too_long = |_| io::Error::other("a WAV cannot pass 4 GiB; write FLAC, or render less");
         let (bits, is_float) = (spec.depth.bits(), spec.depth == Depth::Float32);

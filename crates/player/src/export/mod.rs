@@ -1,7 +1,7 @@
 //! Writes a song as something other than sound: a MIDI file, a chip log or X16 patterns.
 
+mod looped_log;
 mod midi;
-mod reel;
 mod vgm;
 mod zsm;
 
@@ -10,8 +10,8 @@ use std::path::Path;
 use rowlock_formats::vgm::Log;
 use rowlock_formats::{LoadError, Song, SongFile};
 
-use crate::LoadOptions;
-use crate::bounce::Options;
+use crate::options::LoadOptions;
+use crate::output::Options;
 use crate::settings::Chip;
 use crate::track::Track;
 
@@ -114,7 +114,7 @@ pub fn export(
         (Format::Vgm | Format::Vgz, _, Song::Vgm(log)) => vgm(log),
         (Format::Zsm, _, Song::Zsm(log)) => log.to_zsm()?,
         (Format::X16p, _, Song::X16(song)) => {
-            if song.about.variant != "patterns" {
+            if song.has_own_instruments() {
                 warnings
                     .push("a .x16p holds no instruments, and plays on the built-in ones".into());
             }

@@ -1,11 +1,12 @@
 //! An SAA1099 score as a VGM log.
 
 use rowlock_chips::saa1099::registers::CONTROL;
+use rowlock_engines::Score;
+use rowlock_engines::saa1099::SaaScore;
 use rowlock_formats::vgm::{Chip, Clock, Log, LoopStart, SAMPLES_PER_SECOND, Write};
 
 use super::ExportError;
-use super::reel::{Reel, count};
-use crate::engine::{Machine, Score};
+use super::looped_log::{LoopedLog, count};
 use crate::track::Track;
 
 pub fn log(
@@ -13,13 +14,8 @@ pub fn log(
     score: &dyn Score,
     warnings: &mut Vec<String>,
 ) -> Result<Log, ExportError> {
-    let machines = score.machines();
-    let scores = || {
-        machines.iter().filter_map(|machine| match *machine {
-            Machine::Saa1099(score) => Some(score),
-            _ => None,
-        })
-    };
+    let machines = score.machines::<SaaScore>();
+    let scores = || machines.iter();
     let chips: usize = scores().map(|score| score.chips()).sum();
     let Some(first) = scores().next().filter(|_| chips <= 2) else {
         return Err(ExportError::Unfit(format!("it needs {chips} SAA1099s, and a VGM holds two")));
@@ -35,12 +31,12 @@ pub fn log(
                 .map(move |(chip, register, value)| (machine + chip > 0, register, value))
         })
     };
-    let reel = Reel::wind(track.timeline(), writes_of, &[]);
+    let looped = LoopedLog::new(track.timeline(), writes_of, &[]);
     let sample = |seconds| count(seconds, SAMPLES_PER_SECOND);
-    let samples = u32::try_from(sample(reel.seconds)).map_err(|_| ExportError::TooLong("VGM"))?;
+    let samples = u32::try_from(sample(looped.seconds)).map_err(|_| ExportError::TooLong("VGM"))?;
     // A real chip would hold its last notes for ever.
-    let stops = (0..chips).filter(|_| reel.loop_start.is_none());
-    let stops = stops.map(|chip| (reel.seconds, (chip > 0, CONTROL, 0)));
+    let stops = (0..chips).filter(|_| looped.loop_start.is_none());
+    let stops = stops.map(|chip| (looped.seconds, (chip > 0, CONTROL, 0)));
     let write = |(seconds, (second, register, value))| Write {
         sample: sample(seconds) as u32,
         chip: Chip::Saa1099,
@@ -52,9 +48,9 @@ pub fn log(
         about: track.about().clone(),
         saa1099: Some(Clock { hertz: first.hertz() as u32, dual: chips == 2 }),
         ym2151: None,
-        writes: reel.writes.iter().copied().chain(stops).map(write).collect(),
+        writes: looped.writes.iter().copied().chain(stops).map(write).collect(),
         samples,
-        loop_start: (reel.loop_start)
+        loop_start: (looped.loop_start)
             .map(|start| LoopStart { write: start.write, sample: sample(start.seconds) as u32 }),
     })
 }

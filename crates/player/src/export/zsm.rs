@@ -2,27 +2,26 @@
 
 use std::collections::BTreeSet;
 
-use rowlock_chips::ym2151::CLOCKS_PER_SAMPLE;
+use rowlock_chips::ym2151::{CLOCKS_PER_SAMPLE, Registers};
+use rowlock_engines::Score;
+use rowlock_engines::x16::{FM_CLOCK, PcmSample, Write, Writes, X16Score};
 use rowlock_formats::zsm::{Command, Log, Sample};
+use rowlock_timeline::Timeline;
 
 use super::ExportError;
-use super::reel::{Reel, count};
-use crate::engine::x16::{FM_CLOCK, PcmSample, Write, Writes};
-use crate::engine::{Machine, Score};
-use crate::timeline::Timeline;
+use super::looped_log::{LoopedLog, count};
 
 /// The ticks a second of a song that no slower rate fits exactly.
 const FINE_RATE: u16 = 1000;
 const LONGEST_WAIT: u64 = 127;
-const KEY_ON: u8 = 0x08;
 
 pub fn log(
     timeline: &Timeline,
     score: &dyn Score,
     warnings: &mut Vec<String>,
 ) -> Result<Log, ExportError> {
-    let machines = score.machines();
-    let [Machine::X16(score)] = machines[..] else {
+    let machines = score.machines::<X16Score>();
+    let [score] = machines[..] else {
         let cause = format!("it needs the voices of {} X16s, and a ZSM holds one", machines.len());
         return Err(ExportError::Unfit(cause));
     };
@@ -35,7 +34,8 @@ pub fn log(
     }
 
     let writes = score.writes();
-    let reel = Reel::wind(timeline, |index| writes.of_tick(index).iter().copied(), &resets(writes));
+    let looped =
+        LoopedLog::new(timeline, |index| writes.of_tick(index).iter().copied(), &resets(writes));
     let tick_rate = tick_rate(timeline);
     let (mut commands, mut now) = (Vec::new(), 0);
     let mut append = |commands: &mut Vec<Command>, writes: &[(f64, Write)], end: f64| {
@@ -50,11 +50,11 @@ pub fn log(
             commands.extend(command);
         }
     };
-    let start = reel.loop_start.unwrap_or_default();
-    let (intro, repeated) = reel.writes.split_at(start.write);
+    let start = looped.loop_start.unwrap_or_default();
+    let (intro, repeated) = looped.writes.split_at(start.write);
     append(&mut commands, intro, start.seconds);
-    let loop_start = reel.loop_start.map(|_| commands.len());
-    append(&mut commands, repeated, reel.seconds);
+    let loop_start = looped.loop_start.map(|_| commands.len());
+    append(&mut commands, repeated, looped.seconds);
 
     let sample = |PcmSample { bytes, sixteen_bit, stereo, loop_start }| Sample {
         bytes,
@@ -80,7 +80,7 @@ pub fn log(
 /// The lowest rate on which every tick of the song falls.
 fn tick_rate(timeline: &Timeline) -> u16 {
     let fits = |&rate: &u16| {
-        let ticks = (0..=timeline.ticks() as u64).map(|tick| timeline.tick_start(tick));
+        let ticks = (0..=timeline.ticks()).map(|tick| timeline.start_of(tick).0);
         ticks.map(|seconds| seconds * f64::from(rate)).all(|at| (at - at.round()).abs() < 1e-4)
     };
     (1..FINE_RATE).find(fits).unwrap_or(FINE_RATE)
@@ -93,14 +93,14 @@ fn resets(writes: &Writes) -> Vec<Write> {
     for &write in (0..writes.ticks()).flat_map(|index| writes.of_tick(index)) {
         match write {
             Write::Psg { register, .. } => _ = psg.insert(register / 4),
-            Write::Fm { register: KEY_ON, value } => _ = fm.insert(value % 8),
+            Write::Fm { register: Registers::KEYS, value } => _ = fm.insert(value % 8),
             _ => {}
         }
     }
     let mut psg: BTreeSet<u8> =
         psg.into_iter().flat_map(|voice| 4 * voice..4 * voice + 4).collect();
     let mut fm: BTreeSet<u8> =
-        (0x20..=0xff).filter(|register| fm.contains(&(register % 8))).collect();
+        (Registers::CONNECTION..=u8::MAX).filter(|register| fm.contains(&(register % 8))).collect();
     for write in writes.of_tick(0) {
         match write {
             Write::Psg { register, .. } => _ = psg.remove(register),
@@ -108,10 +108,8 @@ fn resets(writes: &Writes) -> Vec<Write> {
             _ => {}
         }
     }
-    // Registers 20 to 27 start with both sides on.
-    let fm = fm
-        .into_iter()
-        .map(|register| Write::Fm { register, value: if register < 0x28 { 0xc0 } else { 0 } });
+    let fresh = Registers::default();
+    let fm = fm.into_iter().map(|register| Write::Fm { register, value: fresh.get(register) });
     psg.into_iter().map(|register| Write::Psg { register, value: 0 }).chain(fm).collect()
 }
 

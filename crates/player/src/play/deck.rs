@@ -3,12 +3,14 @@
 use std::sync::Arc;
 
 use rowlock_chips::dsp::{Groups, Signal};
+use rowlock_engines::{Engine, EngineOptions};
+use rowlock_translate::VoicePool;
 
-use super::Needle;
-use crate::engine::{Engine, EngineOptions};
-use crate::sync::Passage;
+use super::cursor::TickCursor;
+use super::keyboard::POLYPHONY;
+use super::mixer::add;
+use crate::sync::PlaySpan;
 use crate::track::Track;
-use crate::translate::Rack;
 
 /// A track with its chips built for one sample rate. Building and dropping one allocate and free,
 /// so both happen off the audio thread.
@@ -16,9 +18,9 @@ pub struct Deck {
     track: Arc<Track>,
     rate: f64,
     engines: Vec<Box<dyn Engine>>,
-    pub(super) signals: Vec<Signal>,
+    pub(super) lanes: Vec<Signal>,
     /// The chips that keys play.
-    pub(super) rack: Option<Rack>,
+    pub(super) pool: Option<VoicePool>,
 }
 
 impl Deck {
@@ -27,8 +29,8 @@ impl Deck {
         let rate = super::supported_rate(rate);
         Box::new(Self {
             engines: track.scores.iter().map(|score| score.clone().engine(rate)).collect(),
-            signals: vec![Signal::default(); track.timeline().channels()],
-            rack: Rack::new(&track, super::keyboard::POLYPHONY, rate),
+            lanes: vec![Signal::default(); track.timeline().lanes()],
+            pool: track.live.clone().map(|live| VoicePool::new(live, POLYPHONY, rate)),
             track,
             rate,
         })
@@ -46,20 +48,30 @@ impl Deck {
         self.engines[engine].configure(options);
     }
 
-    pub(super) fn seek(&mut self, engine: usize, passage: Passage) -> Needle {
+    pub(super) fn seek(&mut self, engine: usize, span: PlaySpan) -> TickCursor {
         let engine = &mut *self.engines[engine];
-        Needle::drop_at(passage, engine, self.track.timeline(), &mut self.signals)
+        TickCursor::seek(span, engine, self.track.timeline(), &mut self.lanes)
     }
 
-    /// Renders a chunk into `signals`.
+    /// Adds each further lane to its channel's own, and gives the channels.
+    pub(super) fn sum_channels(&mut self, frames: usize) -> &[Signal] {
+        let timeline = self.track.timeline();
+        let (channels, further) = self.lanes.split_at_mut(timeline.channels());
+        for (lane, &owner) in further.iter().zip(&timeline.owners()[channels.len()..]) {
+            add(&mut channels[owner], lane, frames, |_| 1.0);
+        }
+        channels
+    }
+
+    /// Renders a chunk into `lanes`.
     pub(super) fn render(
         &mut self,
         engine: usize,
-        needle: &mut Needle,
+        cursor: &mut TickCursor,
         frames: usize,
         groups: Groups,
     ) {
         let engine = &mut *self.engines[engine];
-        needle.play(engine, self.track.timeline(), frames, groups, &mut self.signals);
+        cursor.play(engine, self.track.timeline(), frames, groups, &mut self.lanes);
     }
 }

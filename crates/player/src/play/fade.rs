@@ -1,10 +1,9 @@
 //! The short fades that keep starts, stops and seeks from clicking.
 
 use rowlock_chips::dsp::Signal;
+use rowlock_timeline::{MAX_LANES, TickCount, Timeline};
 
-use crate::settings::MAX_CHANNELS;
-use crate::sync::Passage;
-use crate::timeline::Timeline;
+use crate::sync::PlaySpan;
 
 const FADE_SECONDS: f64 = 0.004;
 /// A note that began this recently is one that starts at the play position, as a host rounds it.
@@ -16,54 +15,53 @@ fn ease(progress: f32) -> f32 {
     x * x * (3.0 - 2.0 * x)
 }
 
-/// Brings each channel in after a jump. A channel's fade is over by its first note, so that the
+/// Brings each lane in after a jump. A lane's fade is over by its first note, so that the
 /// note keeps its attack.
 #[derive(Clone)]
 pub struct FadeIn {
     rate: f64,
-    frames: [f32; MAX_CHANNELS],
-    /// Of the longest fade.
+    frames: [f32; MAX_LANES],
+    /// The frames of the longest fade.
     length: usize,
     elapsed: usize,
 }
 
 impl FadeIn {
     pub fn new(rate: f64) -> Self {
-        Self { rate, frames: [0.0; MAX_CHANNELS], length: 0, elapsed: 0 }
+        Self { rate, frames: [0.0; MAX_LANES], length: 0, elapsed: 0 }
     }
 
-    pub fn start(&mut self, timeline: &Timeline, passage: &Passage) {
+    pub fn start(&mut self, timeline: &Timeline, span: &PlaySpan) {
         let longest = FADE_SECONDS * self.rate;
-        (self.frames, self.elapsed) = ([longest as f32; MAX_CHANNELS], 0);
+        (self.frames, self.elapsed) = ([longest as f32; MAX_LANES], 0);
         self.length = longest.ceil() as usize;
-        let clock = passage.arrangement.clock(timeline);
-        let first = clock.tick_from(passage.position - ONSET_SECONDS * self.rate * passage.speed);
-        for tick in (first..).take_while(|&tick| timeline.has_tick(tick)) {
-            let at = (clock.position_of_tick(tick) - passage.position) / passage.speed;
+        let clock = span.arrangement.clock(timeline);
+        let first = clock.first_tick_from(span.position - ONSET_SECONDS * self.rate * span.speed);
+        for tick in (first.0..).map(TickCount).take_while(|&tick| timeline.reaches(tick)) {
+            let at = (clock.position_of_tick(tick) - span.position) / span.speed;
             if at >= longest {
                 break;
             }
-            let voices = timeline.voices(timeline.locate(tick).0);
+            let voices = timeline.lane_voices(timeline.index_of(tick));
             for (frames, voice) in self.frames.iter_mut().zip(voices) {
-                if voice.onset || tick == 0 {
+                if voice.onset || tick == TickCount(0) {
                     *frames = frames.min(at.floor() as f32);
                 }
             }
         }
     }
 
-    /// The frames until every channel is in.
+    /// The frames until every lane is in.
     pub fn remaining(&self) -> usize {
         self.length.saturating_sub(self.elapsed)
     }
 
-    pub fn apply(&mut self, channels: &mut [Signal], frames: usize) {
+    pub fn apply(&mut self, lanes: &mut [Signal], frames: usize) {
         if self.remaining() == 0 {
             return;
         }
         let elapsed = self.elapsed as f32;
-        for (signal, &length) in channels.iter_mut().zip(&self.frames).filter(|(it, _)| !it.silent)
-        {
+        for (signal, &length) in lanes.iter_mut().zip(&self.frames).filter(|(it, _)| !it.silent) {
             for frame in 0..frames.min((length - elapsed).ceil() as usize) {
                 let gain = ease((elapsed + frame as f32) / length);
                 signal.left[frame] *= gain;
@@ -76,14 +74,14 @@ impl FadeIn {
 
 /// The fading end of what was playing before a jump. It is rendered at once and played out over
 /// the next blocks, so the engine is free to seek and the song is free to change.
-pub struct Tail {
-    /// Frames for each bus. They are empty for a bus with no tail.
+pub struct FadeOut {
+    /// Frames for each bus. They are empty for a bus with nothing to fade.
     buses: Vec<Vec<[f32; 2]>>,
     length: usize,
     played: usize,
 }
 
-impl Tail {
+impl FadeOut {
     pub fn new(buses: usize, rate: f64) -> Self {
         let length = (FADE_SECONDS * rate) as usize;
         let buses = (0..buses).map(|_| Vec::with_capacity(length)).collect();
@@ -94,7 +92,7 @@ impl Tail {
         self.played = self.length;
     }
 
-    /// Begins a tail on top of what is left of the last, and gives its length.
+    /// Begins a fade on top of what is left of the last, and gives its length.
     pub fn begin(&mut self) -> usize {
         for bus in &mut self.buses {
             bus.drain(..self.played.min(bus.len()));
@@ -104,9 +102,9 @@ impl Tail {
     }
 
     pub fn record(&mut self, buses: &[Signal], offset: usize, frames: usize) {
-        for (tail, bus) in self.buses.iter_mut().zip(buses).filter(|(_, bus)| !bus.silent) {
-            tail.resize(self.length, [0.0; 2]);
-            for (frame, [left, right]) in tail[offset..offset + frames].iter_mut().enumerate() {
+        for (fading, bus) in self.buses.iter_mut().zip(buses).filter(|(_, bus)| !bus.silent) {
+            fading.resize(self.length, [0.0; 2]);
+            for (frame, [left, right]) in fading[offset..offset + frames].iter_mut().enumerate() {
                 let gain = 1.0 - ease((offset + frame) as f32 / self.length as f32);
                 *left += bus.left[frame] * gain;
                 *right += bus.right[frame] * gain;
@@ -118,8 +116,8 @@ impl Tail {
         if self.played >= self.length {
             return;
         }
-        for (tail, bus) in self.buses.iter().zip(buses) {
-            let Some(rest) = tail.get(self.played..) else { continue };
+        for (fading, bus) in self.buses.iter().zip(buses) {
+            let Some(rest) = fading.get(self.played..) else { continue };
             bus.wake(frames);
             for (frame, [left, right]) in rest.iter().take(frames).enumerate() {
                 bus.left[frame] += left;

@@ -1,22 +1,21 @@
 //! Keys that play the song's instruments: which notes sound, how loud, and on which bus.
 
 use rowlock_chips::dsp::{CHUNK, Ramp, Signal};
+use rowlock_engines::EngineOptions;
+use rowlock_translate::VoicePool;
 
-use super::fade::Tail;
-use crate::engine::EngineOptions;
-use crate::midi::{Event, Message};
+use super::fade::FadeOut;
+use crate::midi::{Event, MIDI_CHANNELS, Message};
 use crate::settings::{Amiga, Chip, Keys, Live, Outputs, Settings};
-use crate::translate::Rack;
 
 pub const POLYPHONY: usize = 12;
-const MIDI_CHANNELS: usize = 16;
 const BEND_SEMITONES: f32 = 2.0;
 const RELEASE_SECONDS: f64 = 0.03;
 /// A note with an ending of its own is faded over this long, in case that never comes.
 const RING_SECONDS: f64 = 3.0;
 
 #[derive(Clone, Copy, Default)]
-struct Controls {
+struct ChannelControls {
     /// In semitones.
     bend: f32,
     sustain: bool,
@@ -32,7 +31,7 @@ enum Stage {
 }
 
 #[derive(Clone, Copy)]
-struct Note {
+struct KeyNote {
     channel: usize,
     key: u8,
     stage: Stage,
@@ -45,7 +44,7 @@ struct Note {
     is_heard: bool,
 }
 
-impl Note {
+impl KeyNote {
     fn fade(&mut self, stage: Stage, frames: f64) {
         if stage < self.stage {
             self.stage = stage;
@@ -55,18 +54,18 @@ impl Note {
 }
 
 /// Where notes are played. Between chunks, the buses are free to be written over.
-pub struct Desk<'a> {
-    pub rack: &'a mut Rack,
+pub struct KeyOutputs<'a> {
+    pub pool: &'a mut VoicePool,
     pub buses: &'a mut [Signal],
-    pub tail: &'a mut Tail,
+    pub fade_out: &'a mut FadeOut,
 }
 
-/// Its notes are those in the same slots of the rack.
+/// Its notes are those in the same slots of the pool.
 #[derive(Default)]
 pub struct Keyboard {
     rate: f64,
-    controls: [Controls; MIDI_CHANNELS],
-    notes: [Option<Note>; POLYPHONY],
+    controls: [ChannelControls; MIDI_CHANNELS],
+    notes: [Option<KeyNote>; POLYPHONY],
     serial: u64,
     live: Live,
     chip: Option<Chip>,
@@ -80,9 +79,10 @@ impl Keyboard {
         Self { rate, ..Self::default() }
     }
 
-    /// Takes a block's settings. A note that is sounding keeps its chip and its bus.
-    pub fn configure(&mut self, settings: &Settings) {
-        let Settings { live, chip, amiga, ref mix, .. } = *settings;
+    /// Takes a block's settings, and the chip that the song plays on.
+    /// A note that is sounding keeps its chip and its bus.
+    pub fn configure(&mut self, settings: &Settings, chip: Option<Chip>) {
+        let Settings { live, amiga, ref mix, .. } = *settings;
         (self.live, self.chip, self.amiga, self.outputs) = (live, chip, amiga, mix.outputs);
         self.gain = if mix.gain.is_finite() { mix.gain } else { 0.0 };
         for note in self.notes.iter_mut().flatten() {
@@ -93,12 +93,12 @@ impl Keyboard {
         }
     }
 
-    pub fn take(&mut self, event: &Event, desk: &mut Desk) {
+    pub fn take(&mut self, event: &Event, outputs: &mut KeyOutputs) {
         let channel = usize::from(event.channel) % MIDI_CHANNELS;
         match event.message {
             Message::On { key, velocity } if velocity > 0.0 => {
-                self.lift(channel, desk.rack, |note| note.key == key);
-                self.press(channel, key.min(127), velocity.min(1.0), desk);
+                self.lift(channel, outputs.pool, |note| note.key == key);
+                self.press(channel, key.min(127), velocity.min(1.0), outputs);
             }
             Message::On { key, .. } | Message::Off { key } if self.controls[channel].sustain => {
                 for note in self.notes_on(channel).filter(|note| note.key == key) {
@@ -106,7 +106,7 @@ impl Keyboard {
                 }
             }
             Message::On { key, .. } | Message::Off { key } => {
-                self.lift(channel, desk.rack, |note| note.key == key);
+                self.lift(channel, outputs.pool, |note| note.key == key);
             }
             Message::Bend(bend) if bend.is_nan() => {}
             Message::Bend(bend) => {
@@ -114,7 +114,7 @@ impl Keyboard {
             }
             Message::Sustain(is_down) => {
                 self.controls[channel].sustain = is_down;
-                self.lift(channel, desk.rack, |note| !is_down && note.stage == Stage::Pedalled);
+                self.lift(channel, outputs.pool, |note| !is_down && note.stage == Stage::Pedalled);
             }
             Message::AllOff => {
                 self.controls[channel].sustain = false;
@@ -125,31 +125,32 @@ impl Keyboard {
     }
 
     /// Adds a chunk of every note to the buses.
-    pub fn play(&mut self, desk: &mut Desk, frames: usize) {
-        (0..POLYPHONY).for_each(|slot| self.render(slot, desk, frames));
+    pub fn play(&mut self, outputs: &mut KeyOutputs, frames: usize) {
+        (0..POLYPHONY).for_each(|slot| self.render(slot, outputs, frames));
     }
 
-    /// Lets every note fade into the tail, so that the rack can go.
-    pub fn leave(&mut self, desk: &mut Desk) {
-        (0..POLYPHONY).for_each(|slot| self.vacate(slot, desk));
+    /// Lets every note fade out, so that the pool can go.
+    pub fn leave(&mut self, outputs: &mut KeyOutputs) {
+        (0..POLYPHONY).for_each(|slot| self.vacate(slot, outputs));
     }
 
-    fn notes_on(&mut self, channel: usize) -> impl Iterator<Item = &mut Note> {
+    fn notes_on(&mut self, channel: usize) -> impl Iterator<Item = &mut KeyNote> {
         self.notes.iter_mut().flatten().filter(move |note| note.channel == channel)
     }
 
-    fn press(&mut self, channel: usize, key: u8, velocity: f32, desk: &mut Desk) {
+    fn press(&mut self, channel: usize, key: u8, velocity: f32, outputs: &mut KeyOutputs) {
         let instrument = self.live.instrument.unwrap_or(channel as u8 + 1);
-        if self.live.keys != Keys::Instruments || !desk.rack.can_play(instrument) {
+        let Some(chip) = self.chip else { return };
+        if self.live.keys != Keys::Instruments || !outputs.pool.can_play(instrument) {
             return;
         }
         let claim = |slot: &usize| self.notes[*slot].map(|note| (note.stage, note.serial));
         let slot = (0..POLYPHONY).min_by_key(claim).unwrap_or(0);
-        self.vacate(slot, desk);
-        desk.rack.start(slot, self.chip, instrument, key);
+        self.vacate(slot, outputs);
+        outputs.pool.start(slot, chip, instrument, key);
 
         let own_bus = usize::from(instrument);
-        let has_bus = self.outputs == Outputs::Instrument && own_bus < desk.buses.len();
+        let has_bus = self.outputs == Outputs::Instrument && own_bus < outputs.buses.len();
         // General MIDI takes the square of the velocity as the level.
         let [level, master] = [velocity * velocity, self.gain].map(|value| {
             let mut ramp = Ramp::default();
@@ -158,15 +159,16 @@ impl Keyboard {
         });
         let (bus, stage, serial) = (if has_bus { own_bus } else { 0 }, Stage::Held, self.serial);
         self.notes[slot] =
-            Some(Note { channel, key, stage, serial, bus, level, master, is_heard: false });
+            Some(KeyNote { channel, key, stage, serial, bus, level, master, is_heard: false });
         self.serial += 1;
     }
 
-    fn lift(&mut self, channel: usize, rack: &mut Rack, is_meant: impl Fn(&Note) -> bool) {
+    fn lift(&mut self, channel: usize, pool: &mut VoicePool, is_meant: impl Fn(&KeyNote) -> bool) {
         for (slot, note) in self.notes.iter_mut().enumerate() {
-            let is_down = |note: &&mut Note| note.channel == channel && note.stage > Stage::Ringing;
+            let is_down =
+                |note: &&mut KeyNote| note.channel == channel && note.stage > Stage::Ringing;
             if let Some(note) = note.as_mut().filter(is_down).filter(|note| is_meant(note)) {
-                match rack.lift(slot) {
+                match pool.lift(slot) {
                     true => note.fade(Stage::Ringing, RING_SECONDS * self.rate),
                     false => note.fade(Stage::Fading, RELEASE_SECONDS * self.rate),
                 }
@@ -174,42 +176,42 @@ impl Keyboard {
         }
     }
 
-    /// Frees a slot at once. Its note fades in the tail.
-    fn vacate(&mut self, slot: usize, desk: &mut Desk) {
+    /// Frees a slot at once. Its note fades out over the next chunks.
+    fn vacate(&mut self, slot: usize, outputs: &mut KeyOutputs) {
         if self.notes[slot].is_some_and(|note| note.is_heard) {
-            let length = desk.tail.begin();
+            let length = outputs.fade_out.begin();
             for offset in (0..length).step_by(CHUNK) {
                 let frames = (length - offset).min(CHUNK);
-                desk.buses.iter_mut().for_each(|bus| bus.silent = true);
-                self.render(slot, desk, frames);
-                desk.tail.record(desk.buses, offset, frames);
+                outputs.buses.iter_mut().for_each(|bus| bus.silent = true);
+                self.render(slot, outputs, frames);
+                outputs.fade_out.record(outputs.buses, offset, frames);
             }
         }
         self.notes[slot] = None;
     }
 
-    fn render(&mut self, slot: usize, desk: &mut Desk, frames: usize) {
+    fn render(&mut self, slot: usize, outputs: &mut KeyOutputs, frames: usize) {
         let Some(note) = &mut self.notes[slot] else { return };
         let pitch = f64::from(self.controls[note.channel].bend / 12.0).exp2();
         let (options, bus) =
-            (EngineOptions { amiga: self.amiga, pitch }, &mut desk.buses[note.bus]);
+            (EngineOptions { amiga: self.amiga, pitch }, &mut outputs.buses[note.bus]);
         let mut done = 0;
         while done < frames {
-            let piece = desk.rack.render(slot, &options, frames - done);
-            if piece.has_ended {
+            let chunk = outputs.pool.render(slot, &options, frames - done);
+            if chunk.has_ended {
                 note.fade(Stage::Fading, RELEASE_SECONDS * self.rate);
             }
-            for signal in piece.signals.iter().filter(|signal| !signal.silent) {
+            for signal in chunk.signals.iter().filter(|signal| !signal.silent) {
                 bus.wake(frames);
-                for at in 0..piece.frames {
-                    let gain = piece.gain * note.level.ahead(at) * note.master.ahead(at);
+                for at in 0..chunk.frames {
+                    let gain = chunk.gain * note.level.ahead(at) * note.master.ahead(at);
                     bus.left[done + at] += gain * signal.left[at];
                     bus.right[done + at] += gain * signal.right[at];
                 }
             }
-            note.level.advance(piece.frames);
-            note.master.advance(piece.frames);
-            done += piece.frames;
+            note.level.advance(chunk.frames);
+            note.master.advance(chunk.frames);
+            done += chunk.frames;
         }
         note.is_heard = true;
         self.notes[slot].take_if(|note| note.level.steady() == Some(0.0));

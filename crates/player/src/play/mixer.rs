@@ -1,31 +1,32 @@
-//! Sends each channel to one bus at its level. Nothing here is non-linear, so buses sum to the mix.
+//! Sends each lane to one bus at its level. Nothing here is non-linear, so buses sum to the mix.
 
 use rowlock_chips::dsp::{Groups, Ramp, Signal};
+use rowlock_timeline::{MAX_LANES, Voice};
 
-use crate::settings::{MAX_CHANNELS, Mix, Outputs};
-use crate::timeline::{InstrumentBuses, Voice};
+use crate::settings::{Mix, Outputs};
+use crate::track::Track;
 
-/// How long a channel takes to move to the bus of a new instrument, just before its note.
+/// How long a lane takes to move to the bus of a new instrument, just before its note.
 const HANDOVER_SECONDS: f64 = 0.000_5;
 
 pub struct Mixer {
     pub buses: Vec<Signal>,
-    routes: [Route; MAX_CHANNELS],
+    routes: [Route; MAX_LANES],
     /// What the routes were last aimed at. `None` when that depends on the song.
-    aimed_at: Option<(Mix, usize)>,
+    aimed_at: Option<Mix>,
     /// The frames until every route has arrived.
     moving: usize,
-    /// Channels that will share a bus and a level, once they have arrived.
-    groups: [Option<u8>; MAX_CHANNELS],
+    /// Lanes that will share a bus and a level, once they have arrived.
+    groups: [Option<u8>; MAX_LANES],
     ramp_frames: u32,
     handover_frames: u32,
 }
 
-/// A channel's level, and its shares of a few buses, which always add up to 1.
+/// A lane's level, and its shares of a few buses, which always add up to 1.
 #[derive(Clone, Copy, Default)]
 struct Route {
     gain: Ramp,
-    /// The first is the bus that the channel is on, or is moving to.
+    /// The first is the bus that the lane is on, or is moving to.
     sends: [(usize, Ramp); 3],
     outputs: Outputs,
     chosen: Option<u8>,
@@ -48,7 +49,7 @@ impl Mixer {
         route.move_to(0, 0);
         Self {
             buses: vec![Signal::default(); buses.max(1)],
-            routes: [route; MAX_CHANNELS],
+            routes: [route; MAX_LANES],
             aimed_at: None,
             moving: 0,
             groups: [None; _],
@@ -62,26 +63,26 @@ impl Mixer {
         self.handover_frames.into()
     }
 
-    /// Heads for the user's settings. There is a voice for each of the song's channels.
-    pub fn aim(&mut self, mix: &Mix, voices: &[Voice], instruments: &InstrumentBuses) {
-        if self.aimed_at.as_ref().is_some_and(|(old, count)| (old, *count) == (mix, voices.len())) {
+    /// Makes the next [`Mixer::aim`] look at the song again.
+    pub fn forget(&mut self) {
+        self.aimed_at = None;
+    }
+
+    /// Heads for the user's settings, and for the instruments of the tick at an index.
+    pub fn aim(&mut self, mix: &Mix, track: &Track, tick: usize) {
+        if self.aimed_at.as_ref() == Some(mix) {
             return;
         }
-        self.aimed_at = (mix.outputs != Outputs::Instrument).then_some((*mix, voices.len()));
-        let strips = &mix.strips[..voices.len().min(MAX_CHANNELS)];
-        let heard = mix.heard(strips.len());
-        let mut targets = [(0, 0.0); MAX_CHANNELS];
-        for (channel, (route, strip)) in self.routes.iter_mut().zip(strips).enumerate() {
-            let heard = heard >> channel & 1 == 1;
-            let gain = mix.gain * strip.level;
-            let gain = if heard && gain.is_finite() { gain } else { 0.0 };
+        self.aimed_at = (mix.outputs != Outputs::Instrument).then_some(*mix);
+        let timeline = track.timeline();
+        let heard = mix.heard_channels(timeline.channels());
+        let lanes = timeline.owners().iter().zip(timeline.lane_voices(tick));
+        let mut targets = [(0, 0.0); MAX_LANES];
+        for (lane, (route, (&owner, &voice))) in self.routes.iter_mut().zip(lanes).enumerate() {
+            let (strip, (bus, gain)) = (mix.strips[owner], bus_and_gain(mix, track, owner, voice));
+            let gain = if heard.contains(owner) { gain } else { 0.0 };
             route.gain.aim(gain, self.ramp_frames);
 
-            let bus = strip.bus.map(usize::from).unwrap_or(match mix.outputs {
-                Outputs::Mix => 0,
-                Outputs::Channel => channel + 1,
-                Outputs::Instrument => instruments.of_voice(voices[channel]),
-            });
             let bus = if bus < self.buses.len() { bus } else { 0 };
             if bus != route.sends[0].0 {
                 let by_song = (route.outputs, route.chosen, strip.bus) == (mix.outputs, None, None)
@@ -91,9 +92,9 @@ impl Mixer {
             (route.outputs, route.chosen) = (mix.outputs, strip.bus);
 
             self.moving = self.moving.max(route.gain.remaining()).max(route.sends[0].1.remaining());
-            targets[channel] = (bus, gain);
+            targets[lane] = (bus, gain);
             let first = targets.iter().position(|&target| target == (bus, gain));
-            self.groups[channel] = first.filter(|_| gain != 0.0).map(|first| first as u8);
+            self.groups[lane] = first.filter(|_| gain != 0.0).map(|first| first as u8);
         }
     }
 
@@ -115,25 +116,24 @@ impl Mixer {
         }
     }
 
-    pub fn mix(&mut self, channels: &[Signal], frames: usize) {
+    pub fn mix(&mut self, lanes: &[Signal], frames: usize) {
         self.buses.iter_mut().for_each(|bus| bus.silent = true);
         if self.moving == 0 {
-            for (route, channel) in self.routes.iter().zip(channels).filter(|(_, it)| !it.silent) {
+            for (route, lane) in self.routes.iter().zip(lanes) {
                 if let Some(gain) = route.gain.steady().filter(|&gain| gain != 0.0) {
-                    add(&mut self.buses[route.sends[0].0], channel, frames, |_| gain);
+                    add(&mut self.buses[route.sends[0].0], lane, frames, |_| gain);
                 }
             }
             return;
         }
         self.moving = self.moving.saturating_sub(frames);
-        for (route, channel) in self.routes.iter_mut().zip(channels) {
+        for (route, lane) in self.routes.iter_mut().zip(lanes) {
             for (bus, share) in &mut route.sends {
                 let bus = &mut self.buses[*bus];
                 match (route.gain.steady(), share.steady()) {
-                    _ if channel.silent => {}
                     (Some(0.0), _) | (_, Some(0.0)) => {}
-                    (Some(gain), Some(_)) => add(bus, channel, frames, |_| gain),
-                    _ => add(bus, channel, frames, |at| route.gain.ahead(at) * share.ahead(at)),
+                    (Some(gain), Some(_)) => add(bus, lane, frames, |_| gain),
+                    _ => add(bus, lane, frames, |at| route.gain.ahead(at) * share.ahead(at)),
                 }
                 share.advance(frames);
             }
@@ -145,9 +145,25 @@ impl Mixer {
     }
 }
 
-fn add(bus: &mut Signal, channel: &Signal, frames: usize, gain: impl Fn(usize) -> f32) {
+/// Where the settings send a voice of a channel, and at what gain if it is not muted. The channel
+/// gives the strip and the voice gives the instrument, so a note that rings on keeps its own bus.
+pub fn bus_and_gain(mix: &Mix, track: &Track, channel: usize, voice: Voice) -> (usize, f32) {
+    let strip = &mix.strips[channel];
+    let bus = strip.bus.map(usize::from).unwrap_or(match mix.outputs {
+        Outputs::Mix => 0,
+        Outputs::Channel => channel + 1,
+        Outputs::Instrument => track.instrument_buses.of_voice(voice),
+    });
+    let gain = mix.gain * strip.level;
+    (bus, if gain.is_finite() { gain } else { 0.0 })
+}
+
+pub fn add(bus: &mut Signal, lane: &Signal, frames: usize, gain: impl Fn(usize) -> f32) {
+    if lane.silent {
+        return;
+    }
     let is_first = std::mem::take(&mut bus.silent);
-    for (sums, side) in [(&mut bus.left, &channel.left), (&mut bus.right, &channel.right)] {
+    for (sums, side) in [(&mut bus.left, &lane.left), (&mut bus.right, &lane.right)] {
         for (frame, (sum, sample)) in sums[..frames].iter_mut().zip(side).enumerate() {
             *sum = sample * gain(frame) + if is_first { 0.0 } else { *sum };
         }

@@ -1,23 +1,27 @@
 //! The real-time half: a deck, played against a transport into buses.
 
+mod cursor;
 mod deck;
 mod fade;
 mod keyboard;
 mod mixer;
-mod needle;
 mod notes;
+#[cfg(test)]
+mod tests;
 
 use rowlock_chips::dsp::{CHUNK, Groups, Signal};
+use rowlock_engines::EngineOptions;
+use rowlock_timeline::SongSeconds;
 
+pub(crate) use cursor::TickCursor;
 pub use deck::Deck;
-pub(crate) use needle::Needle;
+pub(crate) use mixer::bus_and_gain;
 
-use crate::engine::EngineOptions;
 use crate::midi::Event;
 use crate::settings::{Keys, Mix, Outputs, Settings};
-use crate::sync::{Conductor, LOOP_END_FRAMES, Passage, ROUNDING_FRAMES, Transport};
-use fade::{FadeIn, Tail};
-use keyboard::{Desk, Keyboard};
+use crate::sync::{Conductor, LOOP_END_FRAMES, PlaySpan, ROUNDING_FRAMES, Transport};
+use fade::{FadeIn, FadeOut};
+use keyboard::{KeyOutputs, Keyboard};
 use mixer::Mixer;
 use notes::NoteSender;
 
@@ -45,12 +49,12 @@ pub struct Player {
     deck: Option<Box<Deck>>,
     conductor: Conductor,
     /// `None` in silence.
-    needle: Option<Needle>,
-    /// Which of the deck's engines the needle is in.
+    cursor: Option<TickCursor>,
+    /// Which of the deck's engines the cursor is in.
     engine: usize,
     shows_channels: bool,
     fade_in: FadeIn,
-    tail: Tail,
+    fade_out: FadeOut,
     mixer: Mixer,
     notes: NoteSender,
     keyboard: Keyboard,
@@ -64,11 +68,11 @@ impl Player {
             rate,
             deck: None,
             conductor: Conductor::new(rate),
-            needle: None,
+            cursor: None,
             engine: 0,
             shows_channels: true,
             fade_in: FadeIn::new(rate),
-            tail: Tail::new(buses.max(1), rate),
+            fade_out: FadeOut::new(buses.max(1), rate),
             mixer: Mixer::new(buses, rate),
             notes: NoteSender::new(),
             keyboard: Keyboard::new(rate),
@@ -86,16 +90,17 @@ impl Player {
         self.with_keyboard(Keyboard::leave);
         self.conductor.audition_from(None);
         self.conductor.forget();
+        self.mixer.forget();
         self.deck.replace(deck)
     }
 
     /// Falls silent at once, with no fade.
     pub fn reset(&mut self) {
-        self.needle = None;
+        self.cursor = None;
         self.conductor.forget();
         self.notes.cut();
         self.keyboard = Keyboard::new(self.rate);
-        self.tail.clear();
+        self.fade_out.clear();
     }
 
     /// Says whether anyone reads [`Chunk::channels`]. At first they are shown. While they are
@@ -106,13 +111,13 @@ impl Player {
 
     /// Sets where an audition starts, in the song's own seconds, and takes a running one there.
     pub fn audition_from(&mut self, seconds: f64) {
-        self.conductor.audition_from(Some(seconds));
+        self.conductor.audition_from(Some(SongSeconds(seconds)));
     }
 
     /// The time in the song, in its own seconds, of the next frame. `None` in silence.
     pub fn playhead(&self) -> Option<f64> {
-        let (Needle { passage, .. }, deck) = self.needle.zip(self.deck.as_ref())?;
-        Some(passage.arrangement.clock(deck.track().timeline()).seconds_at(passage.position))
+        let (TickCursor { span, .. }, deck) = self.cursor.zip(self.deck.as_ref())?;
+        Some(span.arrangement.clock(deck.track().timeline()).seconds_at(span.position).0)
     }
 
     /// Plays a block, and hands it to `sink` in order, in one or more chunks.
@@ -135,13 +140,13 @@ impl Player {
         frames: usize,
         mut sink: impl FnMut(&Chunk),
     ) {
-        let mut engine = self.engine;
+        let engine = self.deck.as_ref().map_or(0, |deck| deck.track().score_index(settings.chip));
         if let Some(deck) = self.deck.as_mut().filter(|_| frames > 0) {
             let pitch = self.conductor.begin_block(deck.track(), transport, settings, frames);
-            engine = deck.track().place_of(settings.chip);
             deck.configure(engine, &EngineOptions { amiga: settings.amiga, pitch });
         }
-        self.keyboard.configure(settings);
+        let chip = self.deck.as_ref().map(|deck| deck.track().scores[engine].chip());
+        self.keyboard.configure(settings, chip);
         let mut offset = 0;
         while offset < frames {
             while let Some(event) = events.first().filter(|event| event.frame <= offset) {
@@ -149,110 +154,109 @@ impl Player {
                 events = &events[1..];
             }
             let end = events.first().map_or(frames, |event| event.frame.min(frames));
-            let stretch = self.conductor.stretch((end - offset).min(CHUNK));
-            if stretch.is_cut || self.engine != engine {
+            let next = self.conductor.next_frames((end - offset).min(CHUNK));
+            if next.is_cut || self.engine != engine {
                 self.release();
                 self.engine = engine;
             }
-            let frames = stretch.passage.map_or(stretch.frames, |passage| {
-                self.play(passage, &settings.mix, stretch.frames)
-            });
+            let frames =
+                next.span.map_or(next.frames, |span| self.play(span, &settings.mix, next.frames));
             self.conductor.advance(frames);
 
-            let sounding = self.deck.as_deref().zip(stretch.passage);
+            let sounding = self.deck.as_deref().zip(next.span);
             let sending = sounding.filter(|_| settings.live.sends_notes);
-            let sending = sending.map(|(deck, passage)| (&**deck.track(), passage));
+            let sending = sending.map(|(deck, span)| (&**deck.track(), span));
             self.notes.follow(sending, &settings.mix, offset, frames);
-            self.mixer.mix(sounding.map_or(&[], |(deck, _)| &deck.signals), frames);
-            self.with_keyboard(|keyboard, desk| keyboard.play(desk, frames));
-            let sounding = self.deck.as_deref().filter(|_| stretch.passage.is_some());
-            let channels = sounding.map_or(&[][..], |deck| &deck.signals);
-            self.tail.play(&mut self.mixer.buses, frames);
+            self.mixer.mix(sounding.map_or(&[], |(deck, _)| &deck.lanes), frames);
+            self.with_keyboard(|keyboard, outputs| keyboard.play(outputs, frames));
+            let shown = self.deck.as_mut().filter(|_| self.shows_channels && next.span.is_some());
+            let channels = shown.map_or(&[][..], |deck| deck.sum_channels(frames));
+            self.fade_out.play(&mut self.mixer.buses, frames);
             let (buses, notes) = (&self.mixer.buses, &self.notes.events);
-            let channels = if self.shows_channels { channels } else { &[] };
             sink(&Chunk { offset, frames, buses, channels, notes });
             offset += frames;
         }
         events.iter().for_each(|event| self.take(event, settings));
     }
 
-    fn with_keyboard(&mut self, act: impl FnOnce(&mut Keyboard, &mut Desk)) {
-        let Some(rack) = self.deck.as_mut().and_then(|deck| deck.rack.as_mut()) else { return };
-        let (buses, tail) = (&mut self.mixer.buses[..], &mut self.tail);
-        act(&mut self.keyboard, &mut Desk { rack, buses, tail });
+    fn with_keyboard(&mut self, act: impl FnOnce(&mut Keyboard, &mut KeyOutputs)) {
+        let Some(pool) = self.deck.as_mut().and_then(|deck| deck.pool.as_mut()) else { return };
+        let (buses, fade_out) = (&mut self.mixer.buses[..], &mut self.fade_out);
+        act(&mut self.keyboard, &mut KeyOutputs { pool, buses, fade_out });
     }
 
     fn take(&mut self, event: &Event, settings: &Settings) {
-        self.with_keyboard(|keyboard, desk| keyboard.take(event, desk));
+        self.with_keyboard(|keyboard, outputs| keyboard.take(event, outputs));
         let Some(deck) = &self.deck else { return };
         if settings.live.keys != Keys::Instruments {
             self.conductor.launch(deck.track(), event.message);
         }
     }
 
-    /// Renders at most `most` frames of the channels, and gives the number.
-    fn play(&mut self, passage: Passage, mix: &Mix, most: usize) -> usize {
+    /// Renders at most `most` frames of the lanes, and gives the number.
+    fn play(&mut self, span: PlaySpan, mix: &Mix, most: usize) -> usize {
         let Some(deck) = &mut self.deck else { return most };
         let timeline = deck.track().timeline();
         let (mut tick, mut frames) = (0, most);
         if mix.outputs == Outputs::Instrument {
-            // A channel changes buses just ahead of each tick, so a chunk ends there.
-            let Passage { arrangement, position, speed, limit } = passage;
+            // A lane changes buses just ahead of each tick, so a chunk ends there.
+            let PlaySpan { arrangement, position, speed, limit } = span;
             let ahead = position + (self.mixer.handover_frames() + ROUNDING_FRAMES) * speed;
             let clock = arrangement.clock(timeline);
-            let coming = clock.tick_from(ahead.min(limit));
+            let coming = clock.first_tick_from(ahead.min(limit));
             let due = ((clock.position_of_tick(coming) - ahead) / speed).ceil();
             frames = if due >= 1.0 { most.min(due as usize) } else { most };
-            tick = timeline.locate(coming.saturating_sub(1)).0;
+            tick = timeline.index_of(coming.back(1));
         }
-        self.mixer.aim(mix, timeline.voices(tick), &deck.track().instrument_buses);
+        self.mixer.aim(mix, deck.track(), tick);
 
-        let mut needle = match self.needle {
-            Some(needle) => Needle { passage, ..needle },
+        let mut cursor = match self.cursor {
+            Some(cursor) => TickCursor { span, ..cursor },
             None => {
                 self.mixer.finish();
-                self.fade_in.start(timeline, &passage);
-                deck.seek(self.engine, passage)
+                self.fade_in.start(timeline, &span);
+                deck.seek(self.engine, span)
             }
         };
         let mut groups = Groups::APART;
         if !self.shows_channels {
-            // Grouping starts on a set frame, so that not even rounding depends on the blocks.
+            // Grouping starts on a set frame, so that not even rounding depends on the block size.
             match self.fade_in.remaining().max(self.mixer.moving()) {
                 0 => groups = self.mixer.groups(),
                 unsettled => frames = frames.min(unsettled),
             }
         }
-        deck.render(self.engine, &mut needle, frames, groups);
-        self.fade_in.apply(&mut deck.signals, frames);
-        self.needle = Some(needle);
+        deck.render(self.engine, &mut cursor, frames, groups);
+        self.fade_in.apply(&mut deck.lanes, frames);
+        self.cursor = Some(cursor);
         frames
     }
 
-    /// Lets what is sounding fade into the tail, with no more ticks.
+    /// Lets what is sounding fade out, with no more ticks.
     fn release(&mut self) {
         self.notes.cut();
-        let Some((mut needle, deck)) = self.needle.take().zip(self.deck.as_mut()) else { return };
-        needle.passage.limit = needle.passage.position - LOOP_END_FRAMES * needle.passage.speed;
-        let premature = needle.premature_notes(deck.track().timeline(), LOOP_END_FRAMES);
-        let (length, passage) = (self.tail.begin(), needle.passage);
-        let mut record = |deck: &mut Deck, needle: &mut Needle, channels: u32| {
-            let mut fade_in = self.fade_in.clone();
-            for offset in (0..length).step_by(CHUNK) {
-                let frames = (length - offset).min(CHUNK);
-                deck.render(self.engine, needle, frames, Groups::APART);
-                for (channel, signal) in deck.signals.iter_mut().enumerate() {
-                    signal.silent |= channels >> channel & 1 == 0;
+        let Some((mut cursor, deck)) = self.cursor.take().zip(self.deck.as_mut()) else { return };
+        cursor.span.limit = cursor.span.position - LOOP_END_FRAMES * cursor.span.speed;
+        let premature = cursor.premature_notes(deck.track().timeline(), LOOP_END_FRAMES);
+        let (length, span) = (self.fade_out.begin(), cursor.span);
+        let mut record =
+            |deck: &mut Deck, cursor: &mut TickCursor, is_kept: &dyn Fn(usize) -> bool| {
+                let mut fade_in = self.fade_in.clone();
+                for offset in (0..length).step_by(CHUNK) {
+                    let frames = (length - offset).min(CHUNK);
+                    deck.render(self.engine, cursor, frames, Groups::APART);
+                    for (lane, signal) in deck.lanes.iter_mut().enumerate() {
+                        signal.silent |= !is_kept(lane);
+                    }
+                    fade_in.apply(&mut deck.lanes, frames);
+                    self.mixer.mix(&deck.lanes, frames);
+                    self.fade_out.record(&self.mixer.buses, offset, frames);
                 }
-                fade_in.apply(&mut deck.signals, frames);
-                self.mixer.mix(&deck.signals, frames);
-                self.tail.record(&self.mixer.buses, offset, frames);
-            }
-        };
-        record(deck, &mut needle, !premature);
-        if premature != 0 {
-            let mut rewound = deck.seek(self.engine, passage);
-            record(deck, &mut rewound, premature);
+            };
+        record(deck, &mut cursor, &|lane| !premature.contains(lane));
+        if !premature.is_empty() {
+            let mut rewound = deck.seek(self.engine, span);
+            record(deck, &mut rewound, &|lane| premature.contains(lane));
         }
     }
 }

@@ -1,9 +1,10 @@
 //! Sends the song's notes out as MIDI.
 
-use crate::midi::{Event, Message};
-use crate::settings::{MAX_CHANNELS, Mix};
-use crate::sync::Passage;
-use crate::timeline::Voice;
+use rowlock_timeline::{MAX_CHANNELS, TickCount, Voice};
+
+use crate::midi::{Event, MIDI_CHANNELS, Message};
+use crate::settings::Mix;
+use crate::sync::PlaySpan;
 use crate::track::Track;
 
 /// A pitch this many semitones from its key is a new note. Vibrato stays within it.
@@ -16,7 +17,7 @@ pub struct NoteSender {
     pub events: Vec<Event>,
     keys: [Option<u8>; MAX_CHANNELS],
     /// `None` after a jump, until the notes that are held at the new position have been started.
-    next_tick: Option<u64>,
+    next_tick: Option<TickCount>,
 }
 
 impl NoteSender {
@@ -29,10 +30,10 @@ impl NoteSender {
         self.next_tick = None;
     }
 
-    /// Finds the events of a chunk. `passage` is at its start, and `None` in silence.
+    /// Finds the events of a chunk. `span` is at its start, and `None` in silence.
     pub fn follow(
         &mut self,
-        playing: Option<(&Track, Passage)>,
+        playing: Option<(&Track, PlaySpan)>,
         mix: &Mix,
         offset: usize,
         frames: usize,
@@ -42,33 +43,33 @@ impl NoteSender {
             self.next_tick = None;
             (0..MAX_CHANNELS).for_each(|channel| self.end(channel, offset));
         }
-        let Some((track, passage)) = playing else { return };
+        let Some((track, span)) = playing else { return };
         let timeline = track.timeline();
-        let clock = passage.arrangement.clock(timeline);
-        let heard = mix.heard(timeline.channels());
-        let current = || clock.tick_from(passage.position + passage.speed).saturating_sub(1);
+        let clock = span.arrangement.clock(timeline);
+        let heard = mix.heard_channels(timeline.channels());
+        let current = || clock.first_tick_from(span.position + span.speed).back(1);
         let mut tick = self.next_tick.unwrap_or_else(current);
-        while timeline.has_tick(tick) && self.events.len() + 2 * MAX_CHANNELS <= CAPACITY {
+        while timeline.reaches(tick) && self.events.len() + 2 * MAX_CHANNELS <= CAPACITY {
             let position = clock.position_of_tick(tick);
-            let at = ((position - passage.position) / passage.speed).round();
-            if at >= frames as f64 || position >= passage.limit {
+            let at = ((position - span.position) / span.speed).round();
+            if at >= frames as f64 || position >= span.limit {
                 break;
             }
-            for (channel, &voice) in timeline.voices(timeline.locate(tick).0).iter().enumerate() {
-                let is_heard = voice.is_audible() && heard >> channel & 1 == 1;
+            for (channel, &voice) in timeline.voices(timeline.index_of(tick)).iter().enumerate() {
+                let is_heard = voice.is_audible() && heard.contains(channel);
                 self.play(channel, is_heard.then_some(voice), track, offset + at as usize);
             }
-            tick += 1;
+            tick = tick + 1;
         }
         self.next_tick = Some(tick);
     }
 
     fn play(&mut self, channel: usize, voice: Option<Voice>, track: &Track, frame: usize) {
         let Some(voice) = voice else { return self.end(channel, frame) };
-        let known = track.repertoire.as_ref();
-        let pitch = known.map_or(voice.pitch(), |known| known.key_of(voice)).clamp(0.0, 127.0);
+        let live = track.live.as_ref();
+        let pitch = live.map_or(voice.pitch(), |live| live.key_of(voice)).clamp(0.0, 127.0);
         // A drum keeps the key that it starts on, however far it falls.
-        let is_drum = known.is_some_and(|known| known.is_drum(voice.instrument));
+        let is_drum = live.is_some_and(|live| live.is_drum(voice.instrument));
         let is_near = |key: u8| is_drum || (pitch - f32::from(key)).abs() < NEW_NOTE;
         let goes_on = |key: u8| !voice.onset && is_near(key);
         if !self.keys[channel].is_some_and(goes_on) {
@@ -88,6 +89,6 @@ impl NoteSender {
     }
 
     fn send(&mut self, channel: usize, frame: usize, message: Message) {
-        self.events.push(Event { frame, channel: channel as u8 % 16, message });
+        self.events.push(Event { frame, channel: (channel % MIDI_CHANNELS) as u8, message });
     }
 }

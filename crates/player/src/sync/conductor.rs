@@ -1,9 +1,12 @@
 //! Decides, frame by frame, which part of a song is playing.
 
+use rowlock_timeline::{Position, SongSeconds};
+
 use super::arrangement::{Arrangement, Lap};
-use super::follower::{Follower, Motion, Ruler, Transport};
-use super::launch::{Launcher, Lines};
-use super::start::Start;
+use super::follower::{Motion, TransportFollower};
+use super::launch::{LaunchGrid, Launcher};
+use super::start::SongStart;
+use super::transport::{TimeBase, Transport};
 use crate::midi::Message;
 use crate::settings::{Keys, Settings, Sync};
 use crate::track::Track;
@@ -16,30 +19,30 @@ pub const LOOP_END_FRAMES: f64 = 1.5;
 const GRACE_SECONDS: f64 = 0.02;
 
 /// The frames from now to the next boundary.
-pub struct Stretch {
+pub struct NextFrames {
     /// Whether what was playing has to give way.
     pub is_cut: bool,
     /// At least 1.
     pub frames: usize,
     /// `None` in silence.
-    pub passage: Option<Passage>,
+    pub span: Option<PlaySpan>,
 }
 
 /// Where in a lap the song is, and where it is going.
 #[derive(Clone, Copy)]
-pub struct Passage {
+pub struct PlaySpan {
     pub arrangement: Arrangement,
-    /// Of the next frame to be heard.
-    pub position: f64,
-    /// Per frame.
+    /// The position of the next frame to be heard.
+    pub position: Position,
+    /// The distance that one frame covers.
     pub speed: f64,
     /// No tick from this position on is played.
-    pub limit: f64,
+    pub limit: Position,
 }
 
 /// What the arrangement was worked out from. A change is a jump.
 #[derive(Clone, Copy, PartialEq)]
-struct Terms {
+struct SyncKey {
     sync: Sync,
     keys: Keys,
     host_plays: bool,
@@ -47,14 +50,14 @@ struct Terms {
 
 pub struct Conductor {
     rate: f64,
-    follower: Follower,
-    start: Start,
+    follower: TransportFollower,
+    start: SongStart,
     launcher: Launcher,
-    plan: Option<(Terms, Arrangement)>,
-    audition_from: Option<f64>,
-    /// Through the present block, from the song's start. `None` when stopped.
+    plan: Option<(SyncKey, Arrangement)>,
+    audition_from: Option<SongSeconds>,
+    /// The motion through the present block, counted from the song's start. `None` when stopped.
     motion: Option<Motion>,
-    lines: Lines,
+    launch_grid: LaunchGrid,
     lap: Option<(Lap, Arrangement)>,
 }
 
@@ -62,13 +65,13 @@ impl Conductor {
     pub fn new(rate: f64) -> Self {
         Self {
             rate,
-            follower: Follower::new(rate),
-            start: Start::default(),
+            follower: TransportFollower::new(rate),
+            start: SongStart::default(),
             launcher: Launcher::default(),
             plan: None,
             audition_from: None,
             motion: None,
-            lines: Lines { origin: 0.0, spacing: 1.0, grace: 0.0 },
+            launch_grid: LaunchGrid { origin: Position(0.0), spacing: 1.0, grace: 0.0 },
             lap: None,
         }
     }
@@ -78,10 +81,10 @@ impl Conductor {
         self.plan = None;
     }
 
-    /// In the song's own seconds. `None` is the start.
-    pub fn audition_from(&mut self, seconds: Option<f64>) {
-        self.audition_from = seconds.filter(|seconds| seconds.is_finite());
-        self.plan = self.plan.filter(|(terms, _)| terms.host_plays);
+    /// `None` is the start.
+    pub fn audition_from(&mut self, time: Option<SongSeconds>) {
+        self.audition_from = time.filter(|time| time.0.is_finite());
+        self.plan = self.plan.filter(|(key, _)| key.host_plays);
     }
 
     /// Takes in a block's transport and settings, and gives the factor on pitch.
@@ -93,28 +96,35 @@ impl Conductor {
         frames: usize,
     ) -> f64 {
         let sync = Sync { pitch_follows_tempo: false, ..settings.sync };
-        let terms = Terms { sync, keys: settings.live.keys, host_plays: host.playing };
-        if self.plan.is_none_or(|plan| plan.0 != terms) {
+        let key = SyncKey { sync, keys: settings.live.keys, host_plays: host.playing };
+        if self.plan.is_none_or(|plan| plan.0 != key) {
             self.plan = None;
             self.follower.forget();
             self.launcher = Launcher::default();
         }
         let (_, arrangement) =
-            *self.plan.get_or_insert_with(|| (terms, Arrangement::new(track, &sync)));
-        let ruler = arrangement.ruler;
+            *self.plan.get_or_insert_with(|| (key, Arrangement::new(track, &sync)));
+        let time_base = arrangement.time_base;
         let bpm = self.follower.tempo(host).unwrap_or(arrangement.bpm);
-        let start = self.start.position(sync.bars_before, ruler, host, bpm);
+        let start = self.start.position(sync.bars_before, time_base, host, bpm);
 
         self.motion = if host.playing {
-            let mut motion = self.follower.follow(host, ruler, bpm, 0.0, frames);
-            motion.position -= start;
-            motion.cycle = motion.cycle.map(|cycle| cycle.start - start..cycle.end - start);
+            let mut motion = self.follower.follow(host, time_base, bpm, Position(0.0), frames);
+            motion.position = motion.position - start;
+            motion.host_loop =
+                motion.host_loop.map(|host_loop| host_loop.start - start..host_loop.end - start);
             Some(motion)
-        } else if settings.audition || terms.keys != Keys::Instruments {
+        } else if settings.audition || key.keys != Keys::Instruments {
             let clock = arrangement.clock(track.timeline());
             let from =
-                self.audition_from.map_or(0.0, |at| clock.position_at(at)).max(arrangement.lead);
-            Some(self.follower.follow(&Transport::default(), ruler, bpm, from, frames))
+                self.audition_from.map_or(0.0, |at| clock.position_at(at).0).max(arrangement.lead);
+            Some(self.follower.follow(
+                &Transport::default(),
+                time_base,
+                bpm,
+                Position(from),
+                frames,
+            ))
         } else {
             self.follower.forget();
             None
@@ -124,66 +134,71 @@ impl Conductor {
             self.launcher.jumped();
         }
 
-        let beat = if ruler == Ruler::Beats { 1.0 } else { 60.0 / bpm };
+        let beat = if time_base == TimeBase::Beats { 1.0 } else { 60.0 / bpm };
         if let Some(motion) = &self.motion {
-            let beats = if terms.keys == Keys::LaunchOnBar { host.bar() } else { 1.0 };
-            (self.lines.spacing, self.lines.grace) =
+            let beats = if key.keys == Keys::LaunchOnBar { host.bar() } else { 1.0 };
+            (self.launch_grid.spacing, self.launch_grid.grace) =
                 (beats * beat, GRACE_SECONDS * self.rate * motion.speed);
             if host.playing {
-                let now = host.beats.filter(|now| now.is_finite() && ruler == Ruler::Seconds);
-                self.lines.origin = now.map_or(0.0, |now| motion.position - now * beat);
+                let now =
+                    host.beats.filter(|now| now.is_finite() && time_base == TimeBase::Seconds);
+                self.launch_grid.origin =
+                    now.map_or(Position(0.0), |now| motion.position - now * beat);
             }
         }
-        let follows = settings.sync.pitch_follows_tempo && ruler == Ruler::Beats;
-        if follows { (bpm / arrangement.bpm).clamp(0.25, 4.0) } else { 1.0 }
+        arrangement.pitch(&settings.sync, bpm)
     }
 
     /// Takes a key in launch mode.
     pub fn launch(&mut self, track: &Track, message: Message) {
-        let Some(((terms, _), motion)) = self.plan.zip(self.motion.as_ref()) else { return };
+        let Some(((key, _), motion)) = self.plan.zip(self.motion.as_ref()) else { return };
         // With no host to keep in step with, the first key sets the beat.
-        if !terms.host_plays && self.launcher.is_idle() {
-            self.lines.origin = motion.position;
+        if !key.host_plays && self.launcher.is_idle() {
+            self.launch_grid.origin = motion.position;
         }
-        self.launcher.take(message, track, &terms.sync);
+        self.launcher.take(message, track, &key.sync);
     }
 
     /// What plays from now on, for at most `most` frames.
-    pub fn stretch(&mut self, most: usize) -> Stretch {
-        let Some(((terms, arrangement), motion)) = self.plan.zip(self.motion.as_mut()) else {
-            return Stretch { is_cut: true, frames: most, passage: None };
+    pub fn next_frames(&mut self, most: usize) -> NextFrames {
+        let Some(((key, arrangement), motion)) = self.plan.zip(self.motion.as_mut()) else {
+            return NextFrames { is_cut: true, frames: most, span: None };
         };
         let speed = motion.speed;
         let reached = |motion: &Motion| motion.position + ROUNDING_FRAMES * speed;
-        if let Some(cycle) = motion.cycle.clone().filter(|cycle| reached(motion) >= cycle.end) {
+        if let Some(host_loop) =
+            motion.host_loop.clone().filter(|host_loop| reached(motion) >= host_loop.end)
+        {
             // The host has not split the block at the end of its loop.
-            motion.position -= cycle.end - cycle.start;
-            self.follower.shift(cycle.start - cycle.end);
+            motion.position = motion.position - (host_loop.end - host_loop.start);
+            self.follower.shift(host_loop.start - host_loop.end);
             self.launcher.jumped();
             self.lap = None;
         }
         let now = reached(motion);
-        let next_launch = self.launcher.next_start(now, self.lines);
+        let next_launch = self.launcher.next_start(now, self.launch_grid);
         self.lap.take_if(|(lap, _)| now >= lap.end.min(next_launch));
         let is_cut = self.lap.is_none();
-        let (lap, arrangement) = *self.lap.get_or_insert_with(|| match terms.keys {
+        let (lap, arrangement) = *self.lap.get_or_insert_with(|| match key.keys {
             Keys::Instruments => (arrangement.lap_at(now), arrangement),
             _ => self.launcher.lap_at(now).unwrap_or((Lap::SILENCE, arrangement)),
         });
 
-        let loop_end = motion.cycle.as_ref().map_or(f64::INFINITY, |cycle| cycle.end);
-        let end = lap.end.min(loop_end).min(self.launcher.next_start(now, self.lines));
-        let passage = lap.start.map(|start| {
-            let (position, limit) =
-                (motion.position - start, end - start - LOOP_END_FRAMES * speed);
-            Passage { arrangement, position, speed, limit }
+        let loop_end = motion.host_loop.as_ref().map_or(Position::NEVER, |host_loop| host_loop.end);
+        let end = lap.end.min(loop_end).min(self.launcher.next_start(now, self.launch_grid));
+        let span = lap.start.map(|start| {
+            let (position, limit) = (
+                Position(motion.position - start),
+                Position(end - start) - LOOP_END_FRAMES * speed,
+            );
+            PlaySpan { arrangement, position, speed, limit }
         });
-        Stretch { is_cut, frames: (((end - now) / speed).ceil() as usize).clamp(1, most), passage }
+        NextFrames { is_cut, frames: (((end - now) / speed).ceil() as usize).clamp(1, most), span }
     }
 
     pub fn advance(&mut self, frames: usize) {
         if let Some(motion) = &mut self.motion {
-            motion.position += frames as f64 * motion.speed;
+            motion.position = motion.position + frames as f64 * motion.speed;
         }
     }
 }

@@ -2,84 +2,69 @@
 
 use std::ops::Range;
 
-/// What a host says at the start of a block. A field that is missing or not finite is made up
-/// from the others.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Transport {
-    pub playing: bool,
-    /// Quarter notes per minute.
-    pub bpm: Option<f64>,
-    /// In quarter notes.
-    pub beats: Option<f64>,
-    pub seconds: Option<f64>,
-    /// Quarter notes in a bar: 3.5 for 7/8.
-    pub beats_per_bar: Option<f64>,
-    /// In quarter notes, and only while the host is looping.
-    pub loop_beats: Option<Range<f64>>,
-}
+use rowlock_timeline::Position;
 
-impl Transport {
-    /// The quarter notes in a bar.
-    pub(super) fn bar(&self) -> f64 {
-        self.beats_per_bar.filter(|beats| (0.01..1e3).contains(beats)).unwrap_or(4.0)
-    }
-}
+use super::transport::{TimeBase, Transport};
 
-/// The host's measure that the song follows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ruler {
-    Beats,
-    Seconds,
-}
-
-/// The motion through one block, along the ruler.
+/// The motion through one block, along the time base.
 #[derive(Clone, Debug)]
 pub struct Motion {
-    pub position: f64,
-    /// Per frame.
+    pub position: Position,
+    /// The distance that one frame covers.
     pub speed: f64,
-    /// Whether the position is not the sequel to the last block's.
+    /// Whether this block does not carry on from the last.
     pub jumped: bool,
     /// The host's loop, if the position is before its end.
-    pub cycle: Option<Range<f64>>,
+    pub host_loop: Option<Range<Position>>,
 }
 
-/// Ardour, for one, rounds beats to this.
+/// Some hosts, such as Ardour, round beats to this.
 const HOST_TICK: f64 = 1.0 / 1920.0;
 /// Hosts that sum their position in floating point stray by less than this many frames.
 const STRAY_FRAMES: f64 = 0.05;
-/// A smaller error is mended without a seek: ticks move, and none is lost or doubled.
+/// An error under this many seconds is corrected without a seek: ticks move, and none is lost or doubled.
 const SEEK_SECONDS: f64 = 0.001;
-/// Years of music. Beyond it, a position has no precision left.
+/// A position beyond this, which is years of music, has no precision left and is ignored.
 const FAR: f64 = 1e9;
 
-/// It predicts each block from the last only to tell jitter from motion. The host's position
-/// always wins by more than its own rounding, so the two cannot drift apart.
-pub struct Follower {
+/// Predicts each block's position from the last, only to tell the host's jitter from a real move.
+/// Any difference beyond the host's own rounding is corrected at once, so the two cannot drift.
+pub struct TransportFollower {
     rate: f64,
     bpm: Option<f64>,
-    last: Option<Last>,
+    last: Option<LastBlock>,
 }
 
-struct Last {
-    ruler: Ruler,
-    anchor: f64,
+struct LastBlock {
+    time_base: TimeBase,
+    /// Predictions count frames from the last correction, so that no rounding builds up.
+    anchor: Position,
     frames_since_anchor: f64,
     speed: f64,
     frames: f64,
-    /// Where the ruler that is not followed should be next.
+    /// Where the time base that is not followed should be next.
     other: Option<f64>,
 }
 
-impl Follower {
+/// What the host reports for a block, on the time base that is followed.
+struct Reading {
+    position: Option<Position>,
+    speed: f64,
+    /// Whether the other time base carries on from the last block, which means no jump.
+    other_runs_on: bool,
+    /// Where the other time base should be after this block.
+    next_other: Option<f64>,
+}
+
+impl TransportFollower {
     pub fn new(rate: f64) -> Self {
         Self { rate, bpm: None, last: None }
     }
 
-    /// Takes the host's tempo, and gives the last sound one.
+    /// Takes the host's tempo, and gives the last valid one.
     pub fn tempo(&mut self, transport: &Transport) -> Option<f64> {
-        let sound = transport.bpm.filter(|bpm| bpm.is_finite() && *bpm > 0.0);
-        self.bpm = sound.map(|bpm| bpm.clamp(1.0, 2000.0)).or(self.bpm);
+        let valid = transport.bpm.filter(|bpm| bpm.is_finite() && *bpm > 0.0);
+        self.bpm = valid.map(|bpm| bpm.clamp(1.0, 2000.0)).or(self.bpm);
         self.bpm
     }
 
@@ -91,7 +76,7 @@ impl Follower {
     /// Says that the position has jumped by `distance` within the last block.
     pub fn shift(&mut self, distance: f64) {
         if let Some(last) = &mut self.last {
-            last.anchor += distance;
+            last.anchor = last.anchor + distance;
         }
     }
 
@@ -99,67 +84,100 @@ impl Follower {
     pub fn follow(
         &mut self,
         transport: &Transport,
-        ruler: Ruler,
+        time_base: TimeBase,
         bpm: f64,
-        start: f64,
+        start: Position,
         frames: usize,
     ) -> Motion {
-        let near = |value: Option<f64>| value.filter(|value| value.abs() < FAR);
-        let (beats, seconds) = (near(transport.beats), near(transport.seconds));
-        let (beat_speed, second_speed) = (bpm / 60.0 / self.rate, 1.0 / self.rate);
-        let (own, speed, other, other_speed) = match ruler {
-            Ruler::Beats => (beats, beat_speed, seconds, second_speed),
-            Ruler::Seconds => (seconds, second_speed, beats, beat_speed),
+        let frames = frames as f64;
+        let last = self.last.take().filter(|last| last.time_base == time_base);
+        let reading = self.read(transport, time_base, bpm, last.as_ref(), frames);
+        let prediction = last.as_ref().and_then(|last| self.predict(last, &reading));
+        let position = match prediction {
+            Some((due, correction)) => due + correction,
+            None => reading.position.unwrap_or(start),
         };
-        let last = self.last.take().filter(|last| last.ruler == ruler);
-        let other_runs_on = (last.as_ref().and_then(|last| last.other).zip(other))
-            .is_some_and(|(due, at)| (at - due).abs() <= SEEK_SECONDS * self.rate * other_speed);
-        // Converting assumes one tempo since zero, so it is only good for where a jump lands.
-        let reported = own.or(other.filter(|_| !other_runs_on).map(|at| at / other_speed * speed));
 
-        let followed = last.as_ref().and_then(|last| {
-            let due = last.anchor + last.frames_since_anchor * last.speed;
-            let error = reported.map_or(0.0, |reported| reported - due);
-            // A tempo change that is reported late leaves an error of up to a block.
-            let steady = ruler == Ruler::Beats && other_runs_on;
-            let late = if steady { speed.max(last.speed) } else { (speed - last.speed).abs() };
-            let rounding = if ruler == Ruler::Beats { reported.map_or(0.0, slack) } else { 0.0 };
-            let tolerance = SEEK_SECONDS * self.rate * speed + 4.0 * rounding;
-            let band = rounding + STRAY_FRAMES * speed;
-            (error.abs() <= tolerance + late * last.frames)
-                .then(|| (due, error - error.clamp(-band, band)))
-        });
-        let position = followed.map_or(reported.unwrap_or(start), |(due, mend)| due + mend);
-        let (anchor, since) = match (last, followed) {
+        let Reading { speed, next_other: other, .. } = reading;
+        let (anchor, since) = match (last, prediction) {
             (Some(last), Some((_, 0.0))) if last.speed == speed => {
                 (last.anchor, last.frames_since_anchor)
             }
             _ => (position, 0.0),
         };
-        let frames = frames as f64;
-        self.last = Some(Last {
-            ruler,
-            anchor,
-            frames_since_anchor: since + frames,
-            speed,
-            frames,
-            other: other.map(|other| other + frames * other_speed),
-        });
+        let frames_since_anchor = since + frames;
+        self.last =
+            Some(LastBlock { time_base, anchor, frames_since_anchor, speed, frames, other });
 
-        let on_ruler = |beat: f64| match ruler {
-            Ruler::Beats => Some(beat),
-            Ruler::Seconds => Some(position + (beat - beats?) * 60.0 / bpm),
-        };
-        let cycle = (transport.loop_beats.as_ref())
-            .and_then(|range| Some(near(on_ruler(range.start))?..near(on_ruler(range.end))?))
-            .filter(|range| position < range.end)
+        let host_loop = host_loop(transport, time_base, bpm, position)
             .filter(|range| range.end - range.start > SEEK_SECONDS * self.rate * speed);
-        Motion { position, speed, jumped: followed.is_none(), cycle }
+        Motion { position, speed, jumped: prediction.is_none(), host_loop }
+    }
+
+    /// Takes the host's position on one time base, or converts it from the other if it is missing.
+    fn read(
+        &self,
+        transport: &Transport,
+        time_base: TimeBase,
+        bpm: f64,
+        last: Option<&LastBlock>,
+        frames: f64,
+    ) -> Reading {
+        let (beats, seconds) = (in_range(transport.beats), in_range(transport.seconds));
+        let (beat_speed, second_speed) = (bpm / 60.0 / self.rate, 1.0 / self.rate);
+        let (own, speed, other, other_speed) = match time_base {
+            TimeBase::Beats => (beats, beat_speed, seconds, second_speed),
+            TimeBase::Seconds => (seconds, second_speed, beats, beat_speed),
+        };
+        let other_runs_on = (last.and_then(|last| last.other).zip(other))
+            .is_some_and(|(due, at)| (at - due).abs() <= SEEK_SECONDS * self.rate * other_speed);
+        // Converting assumes one tempo since zero, so it is only good for where a jump lands.
+        let converted = other.filter(|_| !other_runs_on).map(|at| at / other_speed * speed);
+        let next_other = other.map(|other| other + frames * other_speed);
+        Reading { position: own.or(converted).map(Position), speed, other_runs_on, next_other }
+    }
+
+    /// Where the last block leads, and the correction that brings this within the host's rounding.
+    /// `None` if the host is too far from there, and so has jumped.
+    fn predict(&self, last: &LastBlock, reading: &Reading) -> Option<(Position, f64)> {
+        let Reading { position, speed, other_runs_on, .. } = *reading;
+        let due = last.anchor + last.frames_since_anchor * last.speed;
+        let error = position.map_or(0.0, |reported| reported - due);
+        let is_beats = last.time_base == TimeBase::Beats;
+        let rounding = position.filter(|_| is_beats).map_or(0.0, |beats| rounding_error(beats.0));
+        // A tempo change that is reported late leaves an error of up to a block.
+        let is_steady = is_beats && other_runs_on;
+        let late = if is_steady { speed.max(last.speed) } else { (speed - last.speed).abs() };
+        let jump = SEEK_SECONDS * self.rate * speed + 4.0 * rounding + late * last.frames;
+        let jitter = rounding + STRAY_FRAMES * speed;
+        (error.abs() <= jump).then(|| (due, error - error.clamp(-jitter, jitter)))
     }
 }
 
+fn in_range(value: Option<f64>) -> Option<f64> {
+    value.filter(|value| value.abs() < FAR)
+}
+
+/// The host's loop on a time base, if `now` is before its end.
+fn host_loop(
+    transport: &Transport,
+    time_base: TimeBase,
+    bpm: f64,
+    now: Position,
+) -> Option<Range<Position>> {
+    let convert = |beat: f64| {
+        let position = match time_base {
+            TimeBase::Beats => beat,
+            TimeBase::Seconds => now.0 + (beat - in_range(transport.beats)?) * 60.0 / bpm,
+        };
+        in_range(Some(position)).map(Position)
+    };
+    let beats = transport.loop_beats.as_ref()?;
+    Some(convert(beats.start)?..convert(beats.end)?).filter(|range| now < range.end)
+}
+
 /// How far from the truth a beat can be: half a host tick if it looks rounded, else nothing.
-fn slack(beats: f64) -> f64 {
+fn rounding_error(beats: f64) -> f64 {
     let ticks = beats / HOST_TICK;
     if (ticks - ticks.round()).abs() < 1e-5 { HOST_TICK / 2.0 } else { 0.0 }
 }

@@ -1,5 +1,7 @@
 //! Launch mode: each key plays one order, from the next beat or bar.
 
+use rowlock_timeline::Position;
+
 use super::arrangement::{Arrangement, Lap};
 use crate::midi::Message;
 use crate::settings::{Repeat, Sync};
@@ -8,11 +10,11 @@ use crate::track::Track;
 /// The key of order 0. The keys below it follow the highest.
 const FIRST_KEY: u8 = 36;
 
-/// The lines that a launch waits for, on the ruler.
+/// The lines that a launch waits for, on the time base.
 #[derive(Clone, Copy)]
-pub struct Lines {
+pub struct LaunchGrid {
     /// The position of one of them.
-    pub origin: f64,
+    pub origin: Position,
     pub spacing: f64,
     /// A key this far past a line still belongs to it.
     pub grace: f64,
@@ -24,7 +26,7 @@ struct Launch {
     held: bool,
     arrangement: Arrangement,
     /// `None` until it has been given its line.
-    start: Option<f64>,
+    start: Option<Position>,
 }
 
 /// An order plays to its end, and again for as long as its key is held, until another takes over.
@@ -64,13 +66,13 @@ impl Launcher {
     }
 
     /// Where the next launch starts, which ends whatever is playing.
-    pub fn next_start(&mut self, position: f64, lines: Lines) -> f64 {
-        let Lines { origin, spacing, grace } = lines;
+    pub fn next_start(&mut self, position: Position, grid: LaunchGrid) -> Position {
+        let LaunchGrid { origin, spacing, grace } = grid;
         let line = origin + ((position - grace - origin) / spacing).ceil() * spacing;
-        self.waiting.as_mut().map_or(f64::INFINITY, |waiting| *waiting.start.get_or_insert(line))
+        self.waiting.as_mut().map_or(Position::NEVER, |waiting| *waiting.start.get_or_insert(line))
     }
 
-    pub fn lap_at(&mut self, position: f64) -> Option<(Lap, Arrangement)> {
+    pub fn lap_at(&mut self, position: Position) -> Option<(Lap, Arrangement)> {
         let is_due = |launch: &mut Launch| launch.start.is_some_and(|start| start <= position);
         self.playing = self.waiting.take_if(is_due).or(self.playing);
         let Launch { held, arrangement, start, .. } = self.playing?;

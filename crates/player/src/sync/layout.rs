@@ -1,8 +1,9 @@
 //! Where a song's rows fall among the host's beats, for a view of the song.
 
+use rowlock_timeline::{Beats, Clock, Position, SongSeconds};
+
 use super::arrangement::Arrangement;
-use super::clock::Clock;
-use super::follower::Ruler;
+use super::transport::TimeBase;
 use crate::settings::{Sync, SyncMode};
 use crate::track::Track;
 
@@ -19,21 +20,23 @@ impl<'a> Layout<'a> {
     pub fn new(track: &'a Track, sync: &Sync, host_bpm: Option<f64>) -> Self {
         let arrangement = Arrangement::new(track, sync);
         let grid = Arrangement::new(track, &Sync { mode: SyncMode::Grid, ..*sync });
-        let units_per_beat = match arrangement.ruler {
-            Ruler::Beats => 1.0,
-            Ruler::Seconds => 60.0 / host_bpm.filter(|&bpm| bpm >= 1.0).unwrap_or(arrangement.bpm),
+        let units_per_beat = match arrangement.time_base {
+            TimeBase::Beats => 1.0,
+            TimeBase::Seconds => {
+                60.0 / host_bpm.filter(|&bpm| bpm >= 1.0).unwrap_or(arrangement.bpm)
+            }
         };
         let [clock, grid] = [arrangement, grid].map(|one| one.clock(track.timeline()));
         Self { clock, grid, units_per_beat }
     }
 
     /// The song's own seconds at one of the host's beats.
-    pub fn seconds_at(&self, beat: f64) -> f64 {
-        self.clock.seconds_at(beat * self.units_per_beat)
+    pub fn seconds_at(&self, beat: Beats) -> SongSeconds {
+        self.clock.seconds_at(Position(beat.0 * self.units_per_beat))
     }
 
     /// The beat that Grid gives a time in the song. It shows the song's metre in any mode.
-    pub fn grid_beat_at(&self, seconds: f64) -> f64 {
-        self.grid.position_at(seconds)
+    pub fn grid_beat_at(&self, time: SongSeconds) -> Beats {
+        Beats(self.grid.position_at(time).0)
     }
 }

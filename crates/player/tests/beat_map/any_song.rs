@@ -3,6 +3,7 @@
 use rowlock_player::bounce::Options;
 use rowlock_player::export::{Format, export};
 use rowlock_player::settings::{Settings, Sync, SyncMode};
+use rowlock_player::timeline::TickCount;
 use rowlock_player::timeline::{Place, TempoFactor};
 use rowlock_player::{Layout, LoadOptions, Track};
 
@@ -52,11 +53,11 @@ fn positions_rise_with_ticks_and_lead_back_to_them_and_every_mode_exports() {
         let sync = Sync { first_order, last_order, ..Sync::default() };
         let layout = Layout::new(&track, &sync, None);
         let far = if timeline.cycle().is_some() { 200_000 } else { 0 };
-        for tick in (0..timeline.pass_end(2)).chain((0..far).step_by(4999)) {
-            let [start, end] = [tick, tick + 1].map(|tick| timeline.tick_start(tick));
+        for tick in (0..timeline.tick_after(2).0).chain((0..far).step_by(4999)).map(TickCount) {
+            let [start, end] = [tick, tick + 1].map(|tick| timeline.start_of(tick));
             let beat = layout.grid_beat_at(start);
-            assert!(beat < layout.grid_beat_at(end), "seed {seed}, tick {tick}");
-            assert!((layout.seconds_at(beat) - start).abs() < 1e-7, "seed {seed}, tick {tick}");
+            assert!(beat < layout.grid_beat_at(end), "seed {seed}, tick {tick:?}");
+            assert!((layout.seconds_at(beat) - start).abs() < 1e-7, "seed {seed}, tick {tick:?}");
         }
         for mode in [SyncMode::Grid, SyncMode::Scaled, SyncMode::Original] {
             let settings = Settings { sync: Sync { mode, ..sync }, ..Settings::default() };
@@ -75,8 +76,8 @@ fn a_loop_of_a_phrase_or_more_is_whole_beats_long() {
         let patterns: Vec<_> = (0..random.usize(1..6)).map(|_| random_pattern(random)).collect();
         let Ok(track) = Track::load(&file(&patterns)) else { continue };
         let (timeline, layout) = (track.timeline(), Layout::new(&track, &Sync::default(), None));
-        let [start, end] = [40, 41].map(|pass| timeline.tick_start(timeline.pass_end(pass)));
-        if timeline.row_at(end) - timeline.row_at(start) >= 16 {
+        let [start, end] = [40, 41].map(|pass| timeline.start_of(timeline.tick_after(pass)));
+        if timeline.row_playing_at(end) - timeline.row_playing_at(start) >= 16 {
             let beats = layout.grid_beat_at(end) - layout.grid_beat_at(start);
             assert!((beats - beats.round()).abs() < 1e-6, "seed {seed}: {beats}");
             checked += 1;

@@ -5,6 +5,7 @@ use std::ops::Range;
 use rowlock_formats::SongFile;
 use rowlock_formats::protracker::{Draft, Sample};
 use rowlock_player::settings::Sync;
+use rowlock_player::timeline::TickCount;
 use rowlock_player::timeline::{BeatOptions, Fit};
 use rowlock_player::{Layout, LoadOptions, Track};
 
@@ -91,9 +92,10 @@ impl Song {
     /// The beats of a channel's notes, to a thousandth.
     pub fn notes(&self, channel: usize, passes: u32, sync: Sync) -> Vec<f64> {
         let (timeline, layout) = (self.0.timeline(), Layout::new(&self.0, &sync, None));
-        (0..timeline.pass_end(passes))
-            .filter(|&tick| timeline.voices(timeline.locate(tick).0)[channel].onset)
-            .map(|tick| (1e3 * layout.grid_beat_at(timeline.tick_start(tick))).round() / 1e3)
+        TickCount(0)
+            .until(timeline.tick_after(passes))
+            .filter(|&tick| timeline.voices(timeline.index_of(tick))[channel].onset)
+            .map(|tick| (1e3 * layout.grid_beat_at(timeline.start_of(tick)).0).round() / 1e3)
             .collect()
     }
 
@@ -107,7 +109,7 @@ impl Song {
 
     pub fn order_starts(&self) -> Vec<f64> {
         let orders = self.0.timeline().beat_map().unwrap().orders();
-        orders.iter().map(|order| (1e3 * order.beat).round() / 1e3).collect()
+        orders.iter().map(|order| (1e3 * order.beat.0).round() / 1e3).collect()
     }
 
     pub fn fits(&self, order: usize) -> &[Fit] {

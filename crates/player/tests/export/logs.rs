@@ -1,9 +1,10 @@
 use rowlock_formats::{Song, SongFile};
 use rowlock_player::bounce::Options;
-use rowlock_player::engine::Machine;
-use rowlock_player::engine::x16::Write;
+use rowlock_player::engine::saa1099::SaaScore;
+use rowlock_player::engine::x16::{Write, X16Score};
 use rowlock_player::export::{Format, export};
 use rowlock_player::settings::Chip;
+use rowlock_player::timeline::{SongSeconds, TickCount};
 use rowlock_player::{LoadOptions, Track, replay};
 
 use crate::songs::{draft, load};
@@ -25,20 +26,15 @@ enum AnyWrite {
 
 /// Each write that a chip gets in the first `seconds`, with its time.
 fn writes(track: &Track, chip: Chip, seconds: f64) -> Vec<(f64, AnyWrite)> {
-    let (timeline, machine) = (track.timeline(), track.score(chip).unwrap().machines()[0]);
+    let (timeline, score) = (track.timeline(), track.score(chip).unwrap());
     let mut all = Vec::new();
-    for tick in 0..timeline.tick_from(seconds) {
-        let (index, time) = (timeline.locate(tick).0, timeline.tick_start(tick));
-        match machine {
-            Machine::X16(score) => {
-                all.extend(
-                    score.writes().of_tick(index).iter().map(|&one| (time, AnyWrite::X16(one))),
-                );
-            }
-            Machine::Saa1099(score) => {
-                all.extend(score.writes(index).map(|one| (time, AnyWrite::Saa1099(one))))
-            }
-            Machine::Paula(_) => panic!("Paula has no log"),
+    for tick in TickCount(0).until(timeline.first_tick_from(SongSeconds(seconds))) {
+        let (index, time) = (timeline.index_of(tick), timeline.start_of(tick).0);
+        for score in score.machines::<X16Score>() {
+            all.extend(score.writes().of_tick(index).iter().map(|&one| (time, AnyWrite::X16(one))));
+        }
+        for score in score.machines::<SaaScore>() {
+            all.extend(score.writes(index).map(|one| (time, AnyWrite::Saa1099(one))));
         }
     }
     all
@@ -50,7 +46,7 @@ fn assert_same_writes(file: &SongFile, format: Format, tolerance: f64) -> (Track
     let chip = format.chip().unwrap();
     let song = Track::load_with(file, &LoadOptions::default(), &[chip]).unwrap();
     let log = Track::load(&exported(file, format)).unwrap();
-    let seconds = song.timeline().tick_start(song.timeline().pass_end(4)) - 0.004;
+    let seconds = song.timeline().start_of(song.timeline().tick_after(4)).0 - 0.004;
     let (due, mut got) = (writes(&song, chip, seconds), writes(&log, chip, seconds));
     let first_tick = |writes: &[(f64, _)]| writes.partition_point(|write| write.0 == 0.0);
     got.drain(first_tick(&due)..first_tick(&got));

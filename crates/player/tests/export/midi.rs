@@ -4,6 +4,7 @@ use rowlock_formats::protracker::Draft;
 use rowlock_player::bounce::{Options, Split};
 use rowlock_player::export::{Format, export};
 use rowlock_player::settings::{Settings, SyncMode};
+use rowlock_player::timeline::TickCount;
 use rowlock_player::{LoadOptions, Track, replay};
 
 use crate::songs::{draft, load};
@@ -108,12 +109,12 @@ fn assert_in_time(file: &SongFile, track: &Track, loops: u32) -> Heard {
     let heard = Heard::of(file, &Options { loops, ..Options::default() });
     let timeline = track.timeline();
     let mut checked = 0;
-    for tick in 0..timeline.pass_end(loops) {
-        let voices = timeline.voices(timeline.locate(tick).0).iter().zip(1..);
+    for tick in TickCount(0).until(timeline.tick_after(loops)) {
+        let voices = timeline.voices(timeline.index_of(tick)).iter().zip(1..);
         for (_, channel) in voices.filter(|(voice, _)| voice.onset && voice.is_audible()) {
             let part =
                 heard.tracks.iter().find(|part| part.0.starts_with(&format!("{channel:02} ")));
-            let (notes, due) = (&part.unwrap().1, timeline.tick_start(tick));
+            let (notes, due) = (&part.unwrap().1, timeline.start_of(tick).0);
             let note = &notes[notes.partition_point(|note| note.seconds < due - 1e-3)];
             assert!(note.seconds < due + 1e-3, "channel {channel} at {due} s: {note:?}");
             checked += 1;

@@ -56,7 +56,7 @@ fn logs_of_the_demo_songs_have_the_songs_tempo() {
             let mut log = Notes { end: timeline.duration(), ..Notes::default() };
             for tick in 0..timeline.first_pass() {
                 let onsets = (0..).zip(timeline.voices(tick)).filter(|(_, voice)| voice.onset);
-                let seconds = timeline.tick_start(tick as u64);
+                let seconds = timeline.start_of(tick).0;
                 log.notes.extend(onsets.map(|(channel, _)| (seconds, channel % 16)));
             }
             let octaves = (bpm(&log.load(None)) / bpm(&song)).log2();

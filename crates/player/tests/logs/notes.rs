@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rowlock_formats::SongFile;
 use rowlock_player::settings::{Settings, SyncMode};
+use rowlock_player::timeline::{SongSeconds, TickCount};
 use rowlock_player::{Deck, LoadOptions, Player, Track, Transport};
 
 #[derive(Clone, Default)]
@@ -82,11 +83,12 @@ pub const RATE: f64 = 48_000.0;
 pub fn positions(track: &Track, channel: usize) -> Vec<f64> {
     let (timeline, per_beat) = (track.timeline(), u64::from(track.pulse().unwrap().rows_per_beat));
     let start = |beat: u64| timeline.row(beat * per_beat).unwrap().start;
-    (0..timeline.pass_end(3))
-        .filter(|&tick| timeline.voices(timeline.locate(tick).0)[channel].onset)
+    TickCount(0)
+        .until(timeline.tick_after(3))
+        .filter(|&tick| timeline.voices(timeline.index_of(tick))[channel].onset)
         .map(|tick| {
-            let seconds = timeline.tick_start(tick);
-            let beat = timeline.row_at(seconds) / per_beat;
+            let seconds = timeline.start_of(tick).0;
+            let beat = timeline.row_playing_at(SongSeconds(seconds)) / per_beat;
             beat as f64 + (seconds - start(beat)) / (start(beat + 1) - start(beat))
         })
         .collect()

@@ -119,7 +119,7 @@ fn state_that_carries_over_the_loop_is_replayed_until_it_settles() {
     let fading = track(&draft("M.K.").pattern(["C-2 01"]).pattern(["... .. EB8", "... .. B01"]));
     let timeline = fading.timeline();
     let volume = |pass| {
-        let tick = timeline.locate(timeline.pass_end(pass) - 1).0;
+        let tick = timeline.index_of(timeline.tick_after(pass).back(1));
         (timeline.voices(tick)[0].level()[0] * 64.0).round()
     };
     assert_eq!([1, 2, 7, 8, 100].map(volume), [56.0, 48.0, 8.0, 0.0, 0.0]);

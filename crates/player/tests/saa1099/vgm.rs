@@ -2,6 +2,7 @@ use rowlock_formats::Song;
 use rowlock_player::Track;
 use rowlock_player::replay::trace;
 use rowlock_player::settings::Settings;
+use rowlock_player::timeline::TickCount;
 
 use crate::songs::*;
 
@@ -47,7 +48,7 @@ fn an_external_envelope_steps_on_through_the_loop() {
     let mut log = Vgm::default();
     log.write(&[(0x02, 0x44), (0x14, 4), (0x18, 0xb6), (0x1c, 1)]).wait(100);
     let track = load(&log.loop_here().write(&[(0x18, 0xb6)]).wait(100).file());
-    let voice = |tick| track.timeline().voices(track.timeline().locate(tick).0)[2];
+    let voice = |tick| track.timeline().voices(track.timeline().index_of(TickCount(tick)))[2];
     let levels = (0..20).map(|tick| (voice(tick).level()[0] * 60.0).round() as u8);
     assert!(levels.eq([14, 12, 10, 8, 6, 4, 2, 0].into_iter().cycle().take(20)));
 }

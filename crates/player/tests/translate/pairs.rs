@@ -3,6 +3,7 @@
 use rowlock_formats::SongFile;
 use rowlock_formats::protracker::Draft;
 use rowlock_player::settings::{Chip, Outputs, SyncMode};
+use rowlock_player::timeline::TickCount;
 use rowlock_player::{LoadOptions, replay};
 
 use crate::rig::*;
@@ -20,7 +21,7 @@ fn every_note_keeps_its_pitch_onset_level_and_pan() {
         for chip in others(&track) {
             let (translated, mut notes, mut worst) = (stems(chip), 0, [0.0_f32; 3]);
             for tick in 0..timeline.first_pass() {
-                let start = lap + frames(timeline.tick_start(tick as u64));
+                let start = lap + frames(timeline.start_of(tick).0);
                 for channel in (0..timeline.channels()).filter(|&c| timeline.voices(tick)[c].onset)
                 {
                     let place =
@@ -98,17 +99,6 @@ fn a_seek_sounds_as_if_the_song_had_played_up_to_it() {
 }
 
 #[test]
-fn a_score_knows_whether_one_real_chip_can_play_it() {
-    let fits = |file: SongFile| {
-        let track = load(&file, &LoadOptions::default());
-        Chip::ALL.map(|chip| track.score(chip).unwrap().fits_one_chip())
-    };
-    assert_eq!(fits(songs::module()), [true, true, true]);
-    assert_eq!(fits(songs::stmf()), [false, true, true]);
-    assert_eq!(fits(songs::x16()), [false, true, false]);
-}
-
-#[test]
 fn no_note_is_dropped_from_32_channels_of_which_some_are_very_quiet() {
     let cell =
         |channel: u8| format!("C-2 01 C{:02X}", if channel.is_multiple_of(2) { 64 } else { 1 });
@@ -136,7 +126,7 @@ fn arpeggios_slides_and_volume_slides_carry_over() {
         let translated = stem(chip);
         // After the slide, after the fade, and on three ticks of the arpeggio.
         for tick in [70, 130, 188, 189, 190] {
-            let at = frames(track.timeline().tick_start(tick) + 0.01);
+            let at = frames(track.timeline().start_of(TickCount(tick)).0 + 0.01);
             let [own, new] = [&native, &translated].map(|stem| &stem[at..at + 2048]);
             assert!((pitch(new).unwrap() - pitch(own).unwrap()).abs() < 0.2, "{chip:?} at {tick}");
             assert!(decibels(new, own).abs() < 1.5, "{chip:?} at {tick}");

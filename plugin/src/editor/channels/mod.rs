@@ -9,6 +9,7 @@ mod roll;
 mod scope;
 
 use egui::{Rect, Sense, Ui, UiBuilder, vec2};
+use rowlock_player::timeline::SongSeconds;
 
 use super::frame_context::{Cursor, FrameContext};
 use super::layout::cut_top;
@@ -64,7 +65,8 @@ impl Channels {
         cursor.browsing |= frame.playhead.is_some();
         let timeline = frame.timeline;
         let from = frame.overview.in_first_pass(cursor.seconds);
-        let row = timeline.row_at(from).saturating_add_signed(whole as i64) as usize;
+        let row =
+            timeline.row_playing_at(SongSeconds(from)).saturating_add_signed(whole as i64) as usize;
         let rows = timeline.first_pass_rows();
         cursor.seconds = match rows.get(row).or(rows.last()) {
             Some(row) => row.start.max(0.0),

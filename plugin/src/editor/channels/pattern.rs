@@ -7,7 +7,7 @@ use egui::{
     Color32, Mesh, Painter, Rangef, Rect, Response, Role, StrokeKind, Ui, WidgetInfo, pos2,
 };
 use rowlock_formats::sheet::{Field, Sheet, Spot};
-use rowlock_player::timeline::Place;
+use rowlock_player::timeline::{Place, SongSeconds};
 
 use super::columns::{self, ChannelArea, Columns};
 use super::glyph_mesh::GlyphMesh;
@@ -107,7 +107,7 @@ fn lines(rect: Rect, centre: Rangef, frame: &FrameContext, seconds: f64) -> Vec<
     let has_rows = !timeline.rows().is_empty();
     // A song without rows scrolls smoothly instead of line by line.
     let (middle, shift) = match seconds.max(0.0) / LINE_SECONDS {
-        _ if has_rows => (timeline.row_at(seconds), 0.0),
+        _ if has_rows => (timeline.row_playing_at(SongSeconds(seconds)), 0.0),
         lines => (lines as u64, 0.5 - lines.fract() as f32),
     };
     let reach = (rect.height() / height / 2.0) as i64 + 2;

@@ -5,7 +5,7 @@ use rowlock_player::timeline::Voice;
 
 use super::pattern::{Line, Page, UNHEARD};
 use crate::editor::frame_context::FrameContext;
-use crate::editor::song_overview::tick_at;
+use crate::editor::song_overview::{tick_at, ticks_in};
 use crate::editor::theme;
 
 /// The most slices that a line is cut into, however many ticks it has.
@@ -54,7 +54,7 @@ pub fn paint(painter: &Painter, &Page { lines, playing, columns, frame, .. }: &P
 /// Divides a line's height among its ticks, and returns each span with its tick's index.
 fn slices(line: &Line, frame: &FrameContext) -> impl Iterator<Item = (Rangef, usize)> {
     let (timeline, time) = (frame.timeline, &line.time);
-    let ticks = timeline.tick_from(time.end).saturating_sub(timeline.tick_from(time.start));
+    let ticks = ticks_in(timeline, time.clone());
     let count = ticks.clamp(1, SLICES);
     (0..count).map(move |slice| {
         let share = |edge: u64| edge as f32 / count as f32;

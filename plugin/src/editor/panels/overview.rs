@@ -6,6 +6,7 @@ use egui::{
     pos2, vec2,
 };
 use rowlock_player::settings::Repeat;
+use rowlock_player::timeline::{Beats, SongSeconds};
 
 use crate::editor::frame_context::{Cursor, FrameContext};
 use crate::editor::layout::cut_top;
@@ -91,8 +92,10 @@ impl Chart<'_> {
         let share = ((x - self.across.min) / self.across.span()).clamp(0.0, 0.9999);
         let seconds = f64::from(share) * timeline.duration();
         let mut starts = self.frame.overview.orders.iter().map(|(_, time)| time.start);
-        let beat =
-            (0..=timeline.row_at(seconds)).rev().take(32).find(|&row| self.frame.accents(row).0);
+        let beat = (0..=timeline.row_playing_at(SongSeconds(seconds)))
+            .rev()
+            .take(32)
+            .find(|&row| self.frame.accents(row).0);
         let beat = beat.and_then(|row| timeline.row(row)).map_or(seconds, |row| row.start.max(0.0));
         starts.find(|&start| (self.x(start) - x).abs() < 4.0).unwrap_or(beat)
     }
@@ -154,7 +157,8 @@ impl Chart<'_> {
 
     fn bars(&self, rect: Rect) {
         let (frame, duration) = (self.frame, self.frame.timeline.duration());
-        let start = |bar: u32| frame.layout.seconds_at(f64::from(bar) * frame.beats_per_bar);
+        let start =
+            |bar: u32| frame.layout.seconds_at(Beats(f64::from(bar) * frame.beats_per_bar)).0;
         let labels = (f64::from(rect.width()) / LABEL_ROOM).max(1.0) as u32;
         let step = (0..20).map(|power| 1 << power).find(|step| start(step * labels) >= duration);
         let Some(step) = step else { return };
@@ -199,8 +203,8 @@ impl Chart<'_> {
         }
         if let Some(beats) = frame.monitor.host_loop() {
             let before = f64::from(sync.bars_before) * frame.beats_per_bar;
-            let [from, to] =
-                [beats.start, beats.end].map(|beat| frame.layout.seconds_at(beat - before));
+            let [from, to] = [beats.start, beats.end]
+                .map(|beat| frame.layout.seconds_at(Beats(beat - before)).0);
             let colour = theme::WARNING.gamma_multiply(0.22);
             self.painter.rect_filled(span(from, to, ruler.y_range()), 2.0, colour);
         }

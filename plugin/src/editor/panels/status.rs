@@ -3,9 +3,11 @@
 use egui::text::LayoutJob;
 use egui::{Label, Rect, TextFormat, Ui, vec2};
 use rowlock_player::settings::SyncMode;
+use rowlock_player::timeline::SongSeconds;
 
 use crate::editor::frame_context::{Cursor, FrameContext};
 use crate::editor::layout::{row, row_from_right};
+use crate::editor::song_overview::ticks_in;
 use crate::editor::{theme, widgets};
 use crate::lock;
 
@@ -51,7 +53,7 @@ pub fn show(ui: &mut Ui, rect: Rect, frame: &FrameContext, cursor: &mut Cursor, 
 /// Returns captions and values, most important first, because those that do not fit are dropped.
 fn fields(frame: &FrameContext, seconds: f64) -> Vec<(&'static str, String)> {
     let (timeline, sync) = (frame.timeline, &frame.settings.sync);
-    let count = timeline.row_at(seconds);
+    let count = timeline.row_playing_at(SongSeconds(seconds));
     let row = timeline.row(count).zip(frame.track.sheet());
     let bpm = |bpm: f64| format!("{}", (bpm * 100.0).round() / 100.0);
     let own =
@@ -70,7 +72,7 @@ fn fields(frame: &FrameContext, seconds: f64) -> Vec<(&'static str, String)> {
     fields.push(("TIME", format!("{now}/{end}")));
     if let Some((row, _)) = row.filter(|_| !frame.track.is_log()) {
         let end = timeline.row(count + 1).map_or(timeline.stored_seconds(), |next| next.start);
-        let ticks = timeline.tick_from(end).saturating_sub(timeline.tick_from(row.start));
+        let ticks = ticks_in(timeline, row.start..end);
         fields.push(("SPEED", format!("{ticks:<2}")));
     }
     fields.push(match frame.track.pulse().map(|_| sync.mode) {

@@ -1,6 +1,6 @@
 //! A standard MIDI file of format 1: the tempo map and markers, then the parts.
 
-mod lane;
+mod channel;
 mod notes;
 mod signatures;
 mod steps;
@@ -11,44 +11,41 @@ use std::collections::BTreeMap;
 use midly::{Format, Header, MetaMessage, Smf, Timing, TrackEvent, TrackEventKind};
 
 use super::ExportError;
-use crate::bounce::course::{Course, Leg, SAME_TIME};
-use crate::bounce::{Options, Split};
+use crate::output::{Options, RenderSchedule, SAME_MOMENT, Segment, Split};
 use crate::track::Track;
-use notes::Note;
+use notes::SongNote;
 use tempo::TempoMap;
 
-/// Those of a port. General MIDI keeps the tenth for drums.
+/// The channels of a port. General MIDI keeps the tenth for drums.
 const CHANNELS: [u8; 15] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 11, 12, 13, 14, 15];
 /// The longest time between two events.
 const MAX_PULSES: u64 = (1 << 28) - 1;
-/// Ticks times channels. It bounds the memory that loops can ask for.
+/// The most ticks times channels, which bounds the memory that loops can ask for.
 const MAX_VOICES: u64 = 1 << 23;
 const MAX_SECONDS: f64 = 86_400.0;
 
 /// One track: its name, and the notes of each of its MIDI channels.
-struct Part<'a> {
+struct MidiPart<'a> {
     name: String,
-    lanes: Vec<Vec<&'a Note>>,
+    channels: Vec<Vec<&'a SongNote>>,
 }
 
 pub fn write(track: &Track, options: &Options) -> Result<Vec<u8>, ExportError> {
     let sync = options.counted_sync();
-    let course = Course::new(track, &sync, options.bpm);
-    let ticks = |leg: Leg| {
-        leg.clock.tick_from((leg.end - leg.start) / course.seconds_per_unit()) - leg.first_tick()
-    };
-    let voices = course.legs().map(ticks).sum::<u64>() * track.timeline().channels() as u64;
-    if voices > MAX_VOICES || course.seconds() > MAX_SECONDS {
+    let schedule = RenderSchedule::new(track, &sync, options.bpm);
+    let ticks = |segment: Segment| segment.end_tick() - segment.first_tick();
+    let voices = schedule.segments().map(ticks).sum::<u64>() * track.timeline().channels() as u64;
+    if voices > MAX_VOICES || schedule.seconds() > MAX_SECONDS {
         return Err(ExportError::TooLong("MIDI file"));
     }
-    let map = TempoMap::new(course, track.pulse(), &sync);
-    let end = map.pulse_at(course.seconds());
+    let map = TempoMap::new(schedule, track.pulse(), &sync);
+    let end = map.pulse_at(schedule.seconds());
     if end > MAX_PULSES {
         return Err(ExportError::TooLong("MIDI file"));
     }
     let markers: Vec<_> =
-        course.markers().map(|at| (map.pulse_at(at.seconds), at.name())).collect();
-    let notes = notes::find(track, course, &options.settings);
+        schedule.markers().map(|at| (map.pulse_at(at.seconds), at.name())).collect();
+    let notes = notes::find(track, schedule, &options.settings);
     let parts = parts(track, &notes, options.split);
 
     let timing = Timing::Metrical((map.pulses_per_beat as u16).into());
@@ -56,18 +53,18 @@ pub fn write(track: &Track, options: &Options) -> Result<Vec<u8>, ExportError> {
     file.tracks.push(in_order(conductor(&track.about().title, &map, &markers), end));
     let (mut port, mut taken) = (0_u8, 0);
     for part in &parts {
-        if taken + part.lanes.len() > CHANNELS.len() {
+        if taken + part.channels.len() > CHANNELS.len() {
             (port, taken) = ((port + 1) % 128, 0);
         }
         let heading =
             [MetaMessage::TrackName(part.name.as_bytes()), MetaMessage::MidiPort(port.into())];
         let mut events = Vec::from(heading.map(|meta| (0, TrackEventKind::Meta(meta))));
-        for (notes, &channel) in part.lanes.iter().zip(&CHANNELS[taken..]) {
-            events.extend(lane::messages(notes, &map).into_iter().map(|(pulse, message)| {
+        for (notes, &channel) in part.channels.iter().zip(&CHANNELS[taken..]) {
+            events.extend(channel::messages(notes, &map).into_iter().map(|(pulse, message)| {
                 (pulse, TrackEventKind::Midi { channel: channel.into(), message })
             }));
         }
-        taken += part.lanes.len();
+        taken += part.channels.len();
         file.tracks.push(in_order(events, end));
     }
     let mut bytes = Vec::new();
@@ -91,29 +88,31 @@ fn conductor<'a>(
 }
 
 /// A part for each channel or instrument that plays, named and numbered as its stem is.
-fn parts<'a>(track: &Track, notes: &'a [Note], split: Split) -> Vec<Part<'a>> {
-    let mut groups = BTreeMap::<usize, Vec<Vec<&Note>>>::new();
+fn parts<'a>(track: &Track, notes: &'a [SongNote], split: Split) -> Vec<MidiPart<'a>> {
+    let mut groups = BTreeMap::<usize, Vec<Vec<&SongNote>>>::new();
     for note in notes {
         let number = match split {
             Split::Channel => note.channel + 1,
             Split::Instrument => note.instrument.into(),
         };
-        let lanes = groups.entry(number).or_default();
-        let is_free = |lane: &&mut Vec<&Note>| lane[lane.len() - 1].end < note.start() + SAME_TIME;
-        match lanes.iter_mut().find(is_free) {
-            Some(lane) => lane.push(note),
-            None => lanes.push(vec![note]),
+        let channels = groups.entry(number).or_default();
+        let is_free = |channel: &&mut Vec<&SongNote>| {
+            channel[channel.len() - 1].end < note.start() + SAME_MOMENT
+        };
+        match channels.iter_mut().find(is_free) {
+            Some(channel) => channel.push(note),
+            None => channels.push(vec![note]),
         }
     }
     let mut parts = Vec::new();
-    for (number, lanes) in groups {
+    for (number, channels) in groups {
         let name = match split.name_in_song(track, number) {
             "" => split.plain_name(number),
             name => name.into(),
         };
         // More voices than a port has channels spill into another track.
-        for lanes in lanes.chunks(CHANNELS.len()) {
-            parts.push(Part { name: format!("{number:02} {name}"), lanes: lanes.into() });
+        for channels in channels.chunks(CHANNELS.len()) {
+            parts.push(MidiPart { name: format!("{number:02} {name}"), channels: channels.into() });
         }
     }
     parts

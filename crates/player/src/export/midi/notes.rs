@@ -1,17 +1,16 @@
 //! Reads notes off the timeline's voices.
 
 use rowlock_chips::paula::Block;
+use rowlock_engines::paula::{C2_HERTZ, PaulaScore};
+use rowlock_timeline::Voice;
+use rowlock_translate::Detuning;
 
-use crate::bounce::course::Course;
-use crate::engine::Machine;
-use crate::engine::paula::C2_HERTZ;
-use crate::midi::Detuning;
+use crate::output::RenderSchedule;
 use crate::settings::{Chip, Settings};
-use crate::timeline::Voice;
 use crate::track::Track;
 
 /// What one channel plays from an onset until it is last heard before the next.
-pub struct Note {
+pub struct SongNote {
     pub channel: usize,
     pub instrument: u8,
     /// Whether another instrument takes over on the way.
@@ -21,11 +20,11 @@ pub struct Note {
     /// In seconds.
     pub end: f64,
     /// The note's start, and each change after it. At least one is audible.
-    pub moments: Vec<Moment>,
+    pub points: Vec<NotePoint>,
 }
 
 #[derive(Clone, Copy)]
-pub struct Moment {
+pub struct NotePoint {
     pub seconds: f64,
     /// As a MIDI note with a fraction.
     pub pitch: f32,
@@ -35,13 +34,13 @@ pub struct Moment {
     pub pan: f32,
 }
 
-impl Note {
+impl SongNote {
     pub fn start(&self) -> f64 {
-        self.moments[0].seconds
+        self.points[0].seconds
     }
 
-    pub fn audible(&self) -> impl Iterator<Item = &Moment> {
-        self.moments.iter().filter(|moment| moment.level > 0.0)
+    pub fn audible(&self) -> impl Iterator<Item = &NotePoint> {
+        self.points.iter().filter(|point| point.level > 0.0)
     }
 
     fn first_pitch(&self) -> f32 {
@@ -50,31 +49,31 @@ impl Note {
 
     /// Ends the note once it has played through a sample of this many bytes.
     fn run_out(&mut self, mut bytes: f64) {
-        let ends = self.moments.iter().skip(1).map(|next| next.seconds).chain([self.end]);
-        let stop = self.moments.iter().zip(ends).find_map(|(moment, end)| {
-            let hertz = f64::from(C2_HERTZ * ((moment.pitch - 60.0) / 12.0).exp2());
-            bytes -= hertz * (end - moment.seconds);
+        let ends = self.points.iter().skip(1).map(|next| next.seconds).chain([self.end]);
+        let stop = self.points.iter().zip(ends).find_map(|(point, end)| {
+            let hertz = f64::from(C2_HERTZ * ((point.pitch - 60.0) / 12.0).exp2());
+            bytes -= hertz * (end - point.seconds);
             (bytes < 0.0).then(|| end + bytes / hertz)
         });
         // A note that is silent until then is kept whole, because another sample must sound it.
         if let Some(stop) = stop.filter(|&stop| self.audible().any(|heard| heard.seconds < stop)) {
             self.end = stop;
-            self.moments.retain(|moment| moment.seconds < stop);
+            self.points.retain(|point| point.seconds < stop);
         }
     }
 
     /// Ends the note at `seconds`, or where it fell silent. One that was never heard is no note.
     fn close(mut self, seconds: f64) -> Option<Self> {
-        let heard = self.moments.iter().rposition(|moment| moment.level > 0.0)? + 1;
-        self.end = self.moments.get(heard).map_or(seconds, |silent| silent.seconds);
-        self.moments.truncate(heard);
+        let heard = self.points.iter().rposition(|point| point.level > 0.0)? + 1;
+        self.end = self.points.get(heard).map_or(seconds, |silent| silent.seconds);
+        self.points.truncate(heard);
         Some(self)
     }
 }
 
 /// All notes, by their starts.
-pub fn find(track: &Track, course: Course, settings: &Settings) -> Vec<Note> {
-    let moment = |seconds, voice: Voice| {
+pub fn find(track: &Track, schedule: RenderSchedule, settings: &Settings) -> Vec<SongNote> {
+    let point = |seconds, voice: Voice| {
         let [left, right] = voice.level();
         let pan = if voice.is_audible() { (right - left) / (right + left) } else { 0.0 };
         // A module's pan shares one level out. The other chips set each side by itself.
@@ -82,24 +81,24 @@ pub fn find(track: &Track, course: Course, settings: &Settings) -> Vec<Note> {
             Chip::Paula => (left + right, pan * settings.amiga.separation),
             _ => (left.max(right), pan),
         };
-        Moment { seconds, pitch: voice.pitch(), level: level.min(1.0), pan }
+        NotePoint { seconds, pitch: voice.pitch(), level: level.min(1.0), pan }
     };
     let mut notes = Vec::new();
-    for leg in course.legs() {
-        let mut playing: Vec<Option<(Note, Voice)>> = Vec::new();
-        playing.resize_with(course.timeline.channels(), || None);
-        for (seconds, tick) in leg.ticks() {
-            for (channel, &voice) in course.timeline.voices(tick).iter().enumerate() {
+    for segment in schedule.segments() {
+        let mut playing: Vec<Option<(SongNote, Voice)>> = Vec::new();
+        playing.resize_with(schedule.timeline.channels(), || None);
+        for (seconds, tick) in segment.ticks() {
+            for (channel, &voice) in schedule.timeline.voices(tick).iter().enumerate() {
                 let slot = &mut playing[channel];
                 if voice.onset || (slot.is_none() && voice.is_audible()) {
-                    let moments = vec![moment(seconds, voice)];
-                    let note = Note {
+                    let points = vec![point(seconds, voice)];
+                    let note = SongNote {
                         channel,
                         instrument: voice.instrument,
                         swaps: false,
                         key: 0.0,
                         end: 0.0,
-                        moments,
+                        points,
                     };
                     notes.extend(slot.replace((note, voice)).and_then(|old| old.0.close(seconds)));
                 } else if let Some((note, last)) = slot.as_mut().filter(|slot| slot.1 != voice) {
@@ -107,14 +106,14 @@ pub fn find(track: &Track, course: Course, settings: &Settings) -> Vec<Note> {
                         note.instrument = voice.instrument;
                     }
                     if voice.is_audible() || last.is_audible() {
-                        note.moments.push(moment(seconds, voice));
+                        note.points.push(point(seconds, voice));
                     }
                     note.swaps |= voice.is_audible() && voice.instrument != note.instrument;
                     *last = voice;
                 }
             }
         }
-        notes.extend(playing.into_iter().filter_map(|slot| slot?.0.close(leg.end)));
+        notes.extend(playing.into_iter().filter_map(|slot| slot?.0.close(segment.end)));
     }
     end_with_samples(track, &mut notes);
     tune(track, &mut notes);
@@ -123,8 +122,8 @@ pub fn find(track: &Track, course: Course, settings: &Settings) -> Vec<Note> {
 }
 
 /// A module's voice keeps its volume after a sample with no loop has run out.
-fn end_with_samples(track: &Track, notes: &mut [Note]) {
-    let [Machine::Paula(score)] = track.scores[0].machines()[..] else { return };
+fn end_with_samples(track: &Track, notes: &mut [SongNote]) {
+    let [score] = track.scores[0].machines::<PaulaScore>()[..] else { return };
     let is_silent = |block: Block| {
         let mut bytes =
             score.memory().iter().skip(block.address as usize).take(block.length as usize);
@@ -141,12 +140,12 @@ fn end_with_samples(track: &Track, notes: &mut [Note]) {
 }
 
 /// Moves each note to the pitch that is really heard, and gives it the key that it starts nearest.
-fn tune(track: &Track, notes: &mut [Note]) {
+fn tune(track: &Track, notes: &mut [SongNote]) {
     let mut detunings = [Detuning::default(); 256];
     for note in notes.iter_mut() {
         let instrument = track.instruments().get(usize::from(note.instrument).wrapping_sub(1));
         let offset = instrument.map_or(0.0, |instrument| instrument.pitch_offset);
-        note.moments.iter_mut().for_each(|moment| moment.pitch += offset);
+        note.points.iter_mut().for_each(|point| point.pitch += offset);
         detunings[usize::from(note.instrument)].count(note.first_pitch());
     }
     for note in notes {

@@ -1,10 +1,10 @@
 //! The tempo map, which puts rows on the grid and keeps every event at its time in the stems.
 
 use super::signatures::{self, PARTS_PER_BEAT, Signature};
-use super::steps::{self, Step};
-use crate::bounce::course::Course;
+use super::steps::{self, TempoStep};
+use crate::output::RenderSchedule;
 use crate::settings::{Sync, SyncMode};
-use crate::timeline::{BeatMap, Pulse};
+use rowlock_timeline::{BeatMap, Pulse};
 
 const PULSES_PER_BEAT: u64 = 960;
 const MOST_PULSES_PER_BEAT: u64 = 0x7fff;
@@ -22,16 +22,16 @@ pub struct TempoMap {
 }
 
 impl TempoMap {
-    pub fn new(course: Course, pulse: Option<Pulse>, sync: &Sync) -> Self {
-        let map = sync.beat_map(course.timeline);
+    pub fn new(schedule: RenderSchedule, pulse: Option<Pulse>, sync: &Sync) -> Self {
+        let map = sync.beat_map(schedule.timeline);
         let rows_per_beat =
             pulse.map(|pulse| sync.rows_per_beat.unwrap_or(pulse.rows_per_beat).max(1));
         let in_own_time = rows_per_beat.filter(|_| sync.mode != SyncMode::Grid);
         let mut steps = match in_own_time {
-            Some(rows_per_beat) => steps::of_rows(course, map, rows_per_beat),
-            None => steps::of_beats(course),
+            Some(rows_per_beat) => steps::of_rows(schedule, map, rows_per_beat),
+            None => steps::of_beats(schedule),
         };
-        steps::cover(&mut steps, course, map);
+        steps::cover(&mut steps, schedule, map);
         let pulses_per_beat = resolution(&steps, in_own_time.unwrap_or(1).into());
 
         let (mut anchors, mut bar_lines, mut exact) = (vec![(0.0, 0)], Vec::new(), 0.0);
@@ -49,7 +49,7 @@ impl TempoMap {
         }
         let mut tempo_map = Self { pulses_per_beat, signatures: Vec::new(), anchors };
         if in_own_time.is_none() && map.is_some() {
-            let bars = steps::of_rows(course, map, 1).into_iter().filter(|step| step.starts_bar);
+            let bars = steps::of_rows(schedule, map, 1).into_iter().filter(|step| step.starts_bar);
             bar_lines.extend(bars.map(|step| tempo_map.pulse_at(step.seconds)));
         }
         let beats_per_bar = map.map_or(4, BeatMap::beats_per_bar);
@@ -88,12 +88,12 @@ impl TempoMap {
 }
 
 /// The length of a beat during the first of two steps.
-fn beat_seconds(pair: &[Step]) -> f64 {
+fn beat_seconds(pair: &[TempoStep]) -> f64 {
     (pair[1].seconds - pair[0].seconds) / pair[0].beats
 }
 
 /// The pulses in a beat: whole ones to each row, and none that lasts over a millisecond.
-fn resolution(steps: &[Step], rows_per_beat: u64) -> u64 {
+fn resolution(steps: &[TempoStep], rows_per_beat: u64) -> u64 {
     let mut multiples = (1..=rows_per_beat).map(|times| times * PULSES_PER_BEAT);
     let least = multiples.find(|pulses| pulses % rows_per_beat == 0).unwrap_or(PULSES_PER_BEAT);
     let slowest = steps.windows(2).map(beat_seconds).fold(0.0, f64::max);

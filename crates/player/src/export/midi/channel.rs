@@ -1,0 +1,64 @@
+//! One MIDI channel's messages. Bends and controllers act on a whole channel, so it plays one note
+//! at a time.
+
+use midly::MidiMessage;
+
+use super::notes::SongNote;
+use super::tempo::TempoMap;
+
+const PAN: u8 = 10;
+const EXPRESSION: u8 = 11;
+/// In semitones. A channel takes the least that holds its slides.
+const BEND_RANGES: [u8; 5] = [2, 12, 24, 48, 96];
+/// In semitones. The chips' tuning tables are this far out, which is no slide.
+const IN_TUNE: f32 = 0.04;
+
+/// Each message with its pulse, in order. `notes` must not overlap.
+pub fn messages(notes: &[&SongNote], map: &TempoMap) -> Vec<(u64, MidiMessage)> {
+    let reach = |note: &&SongNote| {
+        note.audible().map(|point| (point.pitch - note.key).abs()).fold(0.0, f32::max)
+    };
+    let widest = notes.iter().map(reach).fold(0.0, f32::max);
+    let range = BEND_RANGES.into_iter().find(|&range| f32::from(range) >= widest).unwrap_or(96);
+    // Registered parameter 0 is the bend's range. Selecting parameter 127 then ends the entry.
+    let setup = [(101, 0), (100, 0), (6, range), (38, 0), (101, 127), (100, 127)];
+    let mut messages: Vec<_> = setup.map(|(number, value)| (0, controller(number, value))).into();
+
+    // Bend, expression and pan, as they were last sent.
+    let mut sent = [None; 3];
+    for note in notes {
+        let (key, loudest) = (note.key, note.audible().map(|m| m.level).fold(0.0, f32::max));
+        let start = map.pulse_at(note.start());
+        for (index, point) in note.points.iter().enumerate() {
+            let pulse = map.pulse_at(point.seconds);
+            let off_key = Some(point.pitch - key).filter(|off| off.abs() > IN_TUNE).unwrap_or(0.0);
+            let bend = midly::PitchBend::from_f32(off_key / f32::from(range));
+            let heard = point.level > 0.0;
+            let due = [
+                heard.then_some(MidiMessage::PitchBend { bend }),
+                Some(controller(EXPRESSION, loudness(point.level / loudest))),
+                heard.then(|| controller(PAN, (64.0 + 63.0 * point.pan).round() as u8)),
+            ];
+            for (sent, due) in sent.iter_mut().zip(due) {
+                let changed = due.filter(|&due| sent.replace(due) != Some(due));
+                messages.extend(changed.map(|message| (pulse, message)));
+            }
+            if index == 0 {
+                let vel = loudness(loudest).max(1).into();
+                messages.push((start, MidiMessage::NoteOn { key: (key as u8).into(), vel }));
+            }
+        }
+        let off = MidiMessage::NoteOff { key: (key as u8).into(), vel: 64.into() };
+        messages.push((map.pulse_at(note.end), off));
+    }
+    messages
+}
+
+fn controller(number: u8, value: u8) -> MidiMessage {
+    MidiMessage::Controller { controller: number.into(), value: value.min(127).into() }
+}
+
+/// General MIDI's amplitude goes with the square of a velocity or a controller.
+fn loudness(level: f32) -> u8 {
+    (127.0 * level.sqrt()).round() as u8
+}

@@ -1,0 +1,11 @@
+//! All that is learnt of a song before any chip is chosen for it.
+
+mod analysis;
+mod palette;
+mod profile;
+mod source;
+
+pub use analysis::SongAnalysis;
+pub use palette::{Palette, usual_rate};
+pub use profile::Profile;
+pub use source::{Describer, SampleBank, Source, Tick};

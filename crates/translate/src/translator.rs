@@ -1,0 +1,114 @@
+//! Runs a song through its source and through the targets that are wanted.
+
+use std::sync::Arc;
+
+use rowlock_engines::{Chip, Ensemble, Score};
+use rowlock_formats::LoadError;
+use rowlock_timeline::Timeline;
+
+use crate::keys::{LiveInstruments, TemplateFinder};
+use crate::model::{Kind, Overrides, Sound, Timbre, Voicing};
+use crate::registry;
+use crate::song::{Palette, SongAnalysis, Tick};
+use crate::target::{NoteState, VoiceMap, VoicedSound};
+
+/// Learns what each instrument is, and chooses its voice on each other chip.
+pub fn analyse(score: Arc<dyn Score>, timeline: &Timeline, overrides: &Overrides) -> SongAnalysis {
+    let (own, mut palette) = (score.chip(), Palette::default());
+    let source = registry::source(score, timeline, &mut palette);
+    let mut song = SongAnalysis::new(own, source, palette, timeline);
+    for chip in Chip::ALL.into_iter().filter(|&chip| chip != own) {
+        let target = registry::target(chip);
+        for (number, automatic) in (0..=u8::MAX).zip(target.choose(&song)) {
+            let own_timbres = target.own_timbres(&song.profiles[usize::from(number)]);
+            let instrument = &mut song.instruments[usize::from(number)];
+            let is_offered = |timbre: &Timbre| match timbre {
+                Timbre::Square | Timbre::Saw | Timbre::Triangle | Timbre::Noise => true,
+                Timbre::Arpeggio => matches!(instrument.kind, Kind::Chord | Kind::Phrase),
+                _ => own_timbres.contains(timbre),
+            };
+            let offered = Timbre::ALL.into_iter().filter(is_offered).collect();
+            let wanted = overrides.get(&number).and_then(|one| one.voice(chip));
+            let chosen = wanted.filter(is_offered).unwrap_or(automatic);
+            instrument.voicings.push((chip, Voicing { offered, automatic, chosen }));
+        }
+    }
+    song
+}
+
+pub struct Translation {
+    /// For each chip but the song's own: a score over the same timeline, with the same lanes.
+    pub scores: Vec<(Chip, Result<Ensemble, LoadError>)>,
+    /// Keys can play only a song that is translated for every chip.
+    pub live: Option<LiveInstruments>,
+}
+
+/// Describing a song is much of the work, so each reading of it serves all of `chips`.
+pub fn translate(
+    song: &Arc<SongAnalysis>,
+    timeline: &Timeline,
+    overrides: &Overrides,
+    chips: &[Chip],
+) -> Translation {
+    let is_live = Chip::ALL.iter().all(|chip| chips.contains(chip));
+    let is_wanted = |chip: &Chip| chips.contains(chip) && *chip != song.chip;
+    let chips: Vec<Chip> = Chip::ALL.into_iter().filter(is_wanted).collect();
+    let map_for = |chip| VoiceMap::new(song, chip, registry::target(chip).wave_rule(), overrides);
+    let maps: Vec<_> = chips.iter().copied().map(map_for).collect();
+    let palette = &song.palette;
+
+    let mut finder = is_live.then(|| TemplateFinder::new(timeline, song));
+    let planner_for = |&chip: &Chip| registry::target(chip).planner(song, timeline.lanes());
+    let mut planners: Vec<_> = chips.iter().map(planner_for).collect();
+    read(
+        song,
+        timeline,
+        &maps,
+        |tick, sounds| finder.iter_mut().for_each(|finder| finder.add(tick, sounds)),
+        |map, tick, voiced| planners[map].count(palette, tick, voiced),
+    );
+    let mut performers: Vec<_> = planners.into_iter().map(|it| it.finish(timeline)).collect();
+    if performers.iter().any(Result::is_ok) {
+        let play = |map: usize, tick, voiced: &[_]| {
+            performers[map].iter_mut().for_each(|it| it.play(palette, tick, voiced));
+        };
+        read(song, timeline, &maps, |_, _| {}, play);
+    }
+    let scores = performers.into_iter().map(|performer| {
+        let mut ensemble = performer?.finish(palette, timeline)?;
+        ensemble.is_amiga_song = song.source.is_amiga_song();
+        Ok(ensemble)
+    });
+    let live = finder.map(|finder| {
+        let templates = finder.finish();
+        let targets = Chip::ALL.map(|chip| {
+            let map = map_for(chip);
+            (registry::target(chip).live(song, timeline, &templates, &map), map)
+        });
+        LiveInstruments::new(song.clone(), timeline, templates, targets)
+    });
+    Translation { scores: chips.into_iter().zip(scores).collect(), live }
+}
+
+/// For every stored tick, gives `described` its sounds, and `voiced` each map's index and its
+/// version of them. They are worked out anew for each reading, because storing them would take far
+/// more memory than the scores that are made of them.
+fn read(
+    song: &SongAnalysis,
+    timeline: &Timeline,
+    maps: &[VoiceMap],
+    mut described: impl FnMut(Tick, &[Sound]),
+    mut voiced: impl FnMut(usize, Tick, &[VoicedSound]),
+) {
+    let mut notes = vec![vec![NoteState::default(); timeline.lanes()]; maps.len()];
+    let mut outputs = vec![vec![VoicedSound::default(); timeline.lanes()]; maps.len()];
+    song.source.describe(timeline, &song.palette, |tick, sounds| {
+        described(tick, sounds);
+        for (index, (map, outputs)) in maps.iter().zip(&mut outputs).enumerate() {
+            for ((sound, note), output) in sounds.iter().zip(&mut notes[index]).zip(&mut *outputs) {
+                map.voice(sound, tick.seconds, &song.palette.spectra, note, output);
+            }
+            voiced(index, tick, outputs);
+        }
+    });
+}
