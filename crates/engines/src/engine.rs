@@ -24,7 +24,7 @@ pub trait Score: Any + Send + Sync {
 }
 
 impl dyn Score {
-    /// The score itself or its members, as far as they are of one chip's type.
+    /// The score itself or its members' scores, whichever are of type `S`.
     pub fn machines<S: Score>(&self) -> Vec<&S> {
         let members = self.members().iter().map(|member| &*member.score);
         members.chain([self]).filter_map(|score| (score as &dyn Any).downcast_ref()).collect()

@@ -10,7 +10,7 @@ use crate::{Chip, Engine, EngineOptions, Member, Score, SeekHistory};
 pub struct Ensemble {
     chip: Chip,
     members: Vec<Member>,
-    /// Brings the chips to the loudness of the song's own.
+    /// The gain that brings the chips to the loudness of the song's own chip.
     gain: f32,
     /// Stereo separation and the video standard belong to an Amiga's songs, whatever plays them.
     pub is_amiga_song: bool,
@@ -47,7 +47,7 @@ impl Score for Ensemble {
 struct EnsembleEngine {
     score: Arc<Ensemble>,
     engines: Vec<Box<dyn Engine>>,
-    /// Of one engine at a time.
+    /// The outputs of the engine that is being rendered.
     outputs: Vec<Signal>,
     groups: Vec<Option<u8>>,
     /// The share of each side that is heard on the other.

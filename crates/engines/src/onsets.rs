@@ -10,9 +10,9 @@ use rowlock_timeline::Voice;
 const SHORTEST_NOTE: f64 = 0.045;
 /// A volume that has stood for this long is no longer part of an attack.
 const SETTLED: f64 = 0.1;
-/// In semitones. Vibrato and slides move by less in a tick.
+/// The semitones that make a jump in pitch. Vibrato and slides move by less in a tick.
 const JUMP: f32 = 0.7;
-/// In decibels: the rise that is always a note, and the least that can be.
+/// The rise in decibels that always starts a note, and the least rise that can.
 const CLEAR_RISE: f32 = 3.0;
 const LEAST_RISE: f32 = 0.8;
 
@@ -65,7 +65,7 @@ impl X16Onsets {
 /// A pitch held for less than this belongs to an arpeggio or a drum's sweep.
 const HELD_SECONDS: f64 = 0.05;
 const NEW_PITCH_SEMITONES: f32 = 0.75;
-/// More than one step of a 4-bit volume.
+/// The rise in level that starts a note, which is more than one step of a 4-bit volume.
 const NEW_NOTE_RISE: f32 = 0.1;
 /// Notes on one channel are at least this far apart.
 const SHORTEST_NOTE_SECONDS: f64 = 0.03;

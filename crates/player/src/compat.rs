@@ -1,4 +1,4 @@
-//! What version 0.1 offered, where the product has moved on to a type that can grow.
+//! Methods of version 0.1 that newer ones have replaced.
 
 use crate::settings::Mix;
 

@@ -6,7 +6,7 @@ pub(crate) const MIDI_CHANNELS: usize = 16;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Event {
     pub frame: usize,
-    /// From 0 to 15.
+    /// The MIDI channel, from 0 to 15.
     pub channel: u8,
     pub message: Message,
 }
@@ -22,7 +22,7 @@ pub enum Message {
     Off {
         key: u8,
     },
-    /// From -1 to 1.
+    /// A pitch bend, from -1 to 1.
     Bend(f32),
     Sustain(bool),
     /// Lets go of every key on the channel.

@@ -15,7 +15,7 @@ pub struct LoadOptions {
     pub bpm: Option<f64>,
     /// Corrections to the beat map.
     pub beat: BeatOptions,
-    /// By instrument number, from 1.
+    /// The overrides by instrument number, from 1.
     #[serde(skip_serializing_if = "Overrides::is_empty", deserialize_with = "read_overrides")]
     pub instruments: Overrides,
 }

@@ -24,7 +24,7 @@ pub enum RestoreError {
     Damaged(String),
 }
 
-/// Bytes are in base64.
+/// The saved form of a song, with its bytes in base64.
 #[derive(Serialize, Deserialize)]
 struct Saved {
     version: u64,
@@ -36,7 +36,7 @@ struct Saved {
     options: LoadOptions,
 }
 
-/// As JSON.
+/// A song and its options as JSON.
 pub fn save(file: &SongFile, options: &LoadOptions) -> String {
     let encode = |bytes: &Vec<u8>| BASE64_STANDARD.encode(bytes);
     serde_json::json!(Saved {

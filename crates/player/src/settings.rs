@@ -34,7 +34,7 @@ pub enum Keys {
     Instruments,
     /// The song waits for keys, and each plays one order from the next beat.
     LaunchOnBeat,
-    /// The same, from the next bar.
+    /// The song waits for keys, and each plays one order from the next bar.
     LaunchOnBar,
 }
 
@@ -42,12 +42,12 @@ pub enum Keys {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Sync {
     pub mode: SyncMode,
-    /// `None` takes the number chosen from the song.
+    /// The rows in a beat, or `None` for the number chosen from the song.
     pub rows_per_beat: Option<u8>,
     /// The bars of silence before the song.
     pub bars_before: u16,
     pub first_order: u16,
-    /// `None` plays to the end.
+    /// The last order to play, or `None` to play to the end.
     pub last_order: Option<u16>,
     pub repeat: Repeat,
     /// Whether pitch rises and falls with tempo, like a tape.
@@ -115,7 +115,7 @@ pub struct Strip {
     pub level: f32,
     pub mute: bool,
     pub solo: bool,
-    /// Overrides [`Mix::outputs`]. Bus 0 is main.
+    /// A bus that overrides [`Mix::outputs`]. Bus 0 is the main bus.
     pub bus: Option<u8>,
 }
 

@@ -21,7 +21,7 @@ pub struct Track {
     pub(crate) scores: Vec<Arc<dyn Score>>,
     pub(crate) instrument_buses: InstrumentBuses,
     options: LoadOptions,
-    /// Playing a song on its own chip needs no analysis.
+    /// The analysis, made on demand, because playing a song on its own chip needs none.
     analysis: OnceLock<Arc<SongAnalysis>>,
     pub(crate) live: Option<Arc<LiveInstruments>>,
 }
@@ -107,8 +107,8 @@ impl Track {
             .get_or_init(|| analyse(self.scores[0].clone(), &self.timeline, overrides).into())
     }
 
-    /// One for each of [`About::instruments`]. Unless the song was loaded for another chip, the
-    /// first call analyses it, so this is not for the audio thread.
+    /// An entry for each of [`About::instruments`]. Unless the song was loaded for another chip,
+    /// the first call analyses it, so this is not for the audio thread.
     pub fn instruments(&self) -> &[Instrument] {
         let all = &self.analysis().instruments[1..];
         &all[..all.len().min(self.about.instruments.len())]
@@ -138,7 +138,8 @@ impl Track {
         self.sheet.as_deref()
     }
 
-    /// The beat, if the song has rows. One without plays in its own time whatever the sync mode.
+    /// The beat, if the song has rows. A song without rows plays in its own time whatever the sync
+    /// mode.
     pub fn pulse(&self) -> Option<Pulse> {
         self.pulse
     }

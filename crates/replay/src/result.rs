@@ -10,6 +10,6 @@ pub struct Replay {
     pub about: About,
     pub timeline: Timeline,
     pub score: Arc<dyn Score>,
-    /// A log with no beat has none.
+    /// The pattern view. A log with no beat has none.
     pub sheet: Option<Box<dyn Sheet>>,
 }

@@ -24,7 +24,7 @@ pub struct Clock<'a> {
     origin_row: i64,
     /// The grid's beat that was last looked up. Neighbouring ticks share it.
     beat: Cell<GridBeat>,
-    /// The same, for the map's anchors.
+    /// The map's anchors that were last looked up.
     anchors: Cell<[Anchor; 2]>,
 }
 
@@ -158,7 +158,7 @@ mod tests {
     use super::*;
     use crate::{Ending, Place, Recorder, Voice};
 
-    /// Rows of any length, at any tempo. It stops, or loops to any row.
+    /// A song with rows of any length and tempo, which stops or loops to any row.
     fn random_song(random: &mut fastrand::Rng) -> Timeline {
         let rows: Vec<_> = (0..random.usize(1..40))
             .map(|_| (random.u8(1..9), 2.5 / f64::from(random.u8(32..))))

@@ -2,7 +2,7 @@
 
 use crate::units::SongSeconds;
 
-/// Where in its patterns a song is. A log has none, and leaves this at zero.
+/// A position in a song's patterns. A log has no patterns, and leaves this at zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Place {
     pub order: u16,
@@ -12,7 +12,7 @@ pub struct Place {
 /// A row as it is played. A row that is repeated or delayed is played more than once.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Row {
-    /// In the song's own seconds.
+    /// The row's start, in the song's own seconds.
     pub start: f64,
     pub place: Place,
 }

@@ -64,7 +64,7 @@ impl Position {
 }
 
 impl TickCount {
-    /// Stops at the song's first tick.
+    /// Goes back by `ticks`, but no further than the song's first tick.
     #[inline]
     pub fn back(self, ticks: u64) -> Self {
         Self(self.0.saturating_sub(ticks))
@@ -83,7 +83,7 @@ impl From<usize> for TickCount {
     }
 }
 
-/// Maps a count onto `0..end`, of which `from..end` repeats.
+/// Maps a count onto `0..end`, of which `from..end` repeats. Gives the index and the repeats.
 #[inline]
 pub fn unroll(count: u64, from: usize, end: usize) -> (usize, u64) {
     if count < end as u64 {

@@ -3,7 +3,7 @@
 pub struct Voice {
     pitch: u16,
     level: [u16; 2],
-    /// From 1, or 0 if the channel has had none. It stays through a note's tail.
+    /// The instrument, from 1, or 0 if the lane has had none. It stays through a note's tail.
     pub instrument: u8,
     /// Whether a note starts on this tick.
     pub onset: bool,
@@ -28,13 +28,13 @@ impl Voice {
         Self { instrument, onset, ..self }
     }
 
-    /// As a MIDI note with a fraction. A sample counts as 60 when it plays at its C-2.
+    /// The pitch, as a MIDI note with a fraction. A sample counts as 60 when it plays at its C-2.
     #[inline]
     pub fn pitch(self) -> f32 {
         f32::from(self.pitch) / Self::STEPS_PER_SEMITONE
     }
 
-    /// Linear, left and right. 1 is the loudest that the channel can be.
+    /// The linear level on the left and right. 1 is the loudest that the lane can be.
     #[inline]
     pub fn level(self) -> [f32; 2] {
         self.level.map(|side| f32::from(side) / f32::from(u16::MAX))

@@ -90,9 +90,9 @@ pub fn translate(
     Translation { scores: chips.into_iter().zip(scores).collect(), live }
 }
 
-/// For every stored tick, gives `described` its sounds, and `voiced` each map's index and its
-/// version of them. They are worked out anew for each reading, because storing them would take far
-/// more memory than the scores that are made of them.
+/// Runs through every stored tick. `described` gets the lanes' sounds, and `voiced` gets each map's
+/// index and its version of them. The sounds are worked out anew each time, because storing them
+/// would take far more memory than the scores do.
 fn read(
     song: &SongAnalysis,
     timeline: &Timeline,

@@ -15,7 +15,7 @@ pub struct Inversions {
     /// The touched bytes before every `interval`th inversion.
     snapshots: Vec<Vec<i8>>,
     interval: usize,
-    /// The addresses that each turn of the song's cycle leaves inverted.
+    /// The addresses that each repeat of the cycle leaves inverted.
     per_cycle: Vec<u32>,
 }
 

@@ -22,7 +22,7 @@ pub const MAX_DMA_CHANNELS: usize = 32;
 /// The changes of period or loop that one seek follows, over all channels: over two minutes of one
 /// note with vibrato. A note that does not fit is right in all but the phase of its loop.
 const CHANGE_BUDGET: u64 = 8192;
-/// The last changes that are followed of such a note.
+/// A note that is over the budget has only this many of its last changes followed.
 const LEAST_CHANGES: u64 = 128;
 /// The most ticks of the recent past that a seek follows. Only absurd tempos reach it.
 const RECENT_TICKS: u64 = 128;
@@ -97,7 +97,7 @@ impl Engine for PaulaEngine {
     }
 
     fn settling(&self) -> usize {
-        // The steps in flight, and the ring of the LED filter.
+        // The band-limited steps in flight and the LED filter's ringing both have to settle.
         Paula::LATENCY + (0.0007 * self.rate) as usize
     }
 

@@ -35,9 +35,9 @@ pub struct PaulaScore {
 /// The ticks on which one channel's DMA gets a new period, loop or start.
 struct Changes {
     ticks: Vec<u32>,
-    /// Which of those restart it.
+    /// The indices in `ticks` of the changes that restart DMA.
     starts: Vec<u32>,
-    /// The first of those that repeats.
+    /// The index in `ticks` of the first change in the cycle.
     cycle: usize,
 }
 
@@ -97,7 +97,7 @@ impl PaulaScore {
         start..count(before, repeats)
     }
 
-    /// The count and the index of the tick of one of those changes.
+    /// The count and the index of the tick on which a channel's change falls.
     #[inline(always)]
     pub(super) fn change(&self, channel: usize, count: u64) -> (TickCount, usize) {
         let Changes { ticks, cycle, .. } = &self.changes[channel];
@@ -114,7 +114,7 @@ pub struct PaulaScoreBuilder {
     channels: usize,
     blocks: Vec<Block>,
     block_numbers: HashMap<Block, u16>,
-    /// Those of the coming tick.
+    /// The registers of the coming tick.
     coming: Vec<Packed>,
     registers: Vec<Packed>,
     led: Vec<bool>,

@@ -20,7 +20,7 @@ const SPACING: RangeInclusive<usize> = 96..=384;
 pub(super) struct GeneratorHistory {
     /// The writes that disturb the generator.
     events: Vec<Event>,
-    /// The first is at tick 0. If the cycle has events, it has an anchor.
+    /// The anchors. The first is at tick 0, and a cycle that has events has an anchor too.
     anchors: Vec<Anchor>,
     /// How many anchors [`GeneratorHistory::record`] has filled in.
     recorded: usize,
@@ -28,10 +28,10 @@ pub(super) struct GeneratorHistory {
 
 struct Anchor {
     tick: usize,
-    /// Just before that tick's writes.
+    /// The generator's state just before that tick's writes.
     generator: Generator,
-    /// It is false in a held note whose level does not depend on the tone's phase, as setting that
-    /// would only click.
+    /// Whether the tone's phase is set too. In a held note whose level does not depend on that
+    /// phase, setting it would only click.
     sets_tone: bool,
 }
 

@@ -18,15 +18,15 @@ pub struct SaaScore {
     pub(super) hertz: f64,
     pub(super) chips: usize,
     pub(super) writes: Writes,
-    /// One for each channel.
+    /// The history of each channel's generator.
     pub(super) histories: Vec<GeneratorHistory>,
     /// The tick of each checkpoint. The first is 0, and there is one at the start of the cycle.
     checkpoint_ticks: Vec<u32>,
-    /// One for each chip at each of those.
+    /// A checkpoint for each chip at each of `checkpoint_ticks`.
     checkpoints: Vec<Checkpoint>,
 }
 
-/// How a chip stands just before a tick, at the song's own tempo.
+/// A chip's state just before a tick, at the song's own tempo.
 pub(super) struct Checkpoint {
     pub registers: Registers,
     pub charge: Charge,
@@ -81,7 +81,7 @@ impl SaaScore {
         (tick - u64::from(index - self.checkpoint_ticks[place]), checkpoints)
     }
 
-    /// Ends the tick before at `clock`, and starts the one at `index` there.
+    /// Ends the previous tick at `clock`, and starts the tick at `index` there.
     pub(super) fn play_tick(
         &self,
         state: &mut ChipState,

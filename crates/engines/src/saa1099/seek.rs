@@ -8,7 +8,7 @@ use crate::SeekHistory;
 /// The charge is followed edge by edge for this many of its time constants, which leaves 2 % of
 /// any error in the estimate before them.
 const EXACT_SPAN: f64 = 4.0;
-/// These bound the work for very busy chips and for a very dense log.
+/// These limits bound the work for very busy chips and for a very dense log.
 const MAX_EXACT_EDGES: f32 = 3000.0;
 const MAX_CHECKPOINTS_BACK: usize = 4;
 

@@ -5,8 +5,8 @@ use rowlock_chips::saa1099::{CHANNELS, Generator, Saa1099};
 use super::MAX_CHIPS;
 use super::writes::Writes;
 
-/// It is called for each span between two writes, before the chips move through it, with the
-/// chips, the span's first clock and its length.
+/// A callback for each span between two writes. It gets the chips as they are before the span, the
+/// span's first clock and its length.
 pub(super) trait Observer: FnMut(&[Saa1099], u64, u64) {}
 
 impl<F: FnMut(&[Saa1099], u64, u64)> Observer for F {}

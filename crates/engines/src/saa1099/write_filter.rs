@@ -23,7 +23,7 @@ pub(super) struct WriteFilter {
     pub events: Vec<Event>,
     /// The song's time until which a change of pitch may still be waiting.
     latched_at: f64,
-    /// These are set only on a triplet's second channel, which has the envelope.
+    /// These flags are set only on a triplet's second channel, which has the envelope.
     pub envelope_used: bool,
     pub envelope_follows_tone: bool,
     envelope_follows_writes: bool,
@@ -33,7 +33,8 @@ pub(super) struct WriteFilter {
 struct Change<'a> {
     before: &'a Registers,
     after: &'a Registers,
-    /// On the cycle's first tick, which follows the song's last as well as the one before it.
+    /// The registers at the song's end. Only the cycle's first tick has them, as it follows the
+    /// last tick too.
     at_end: Option<&'a Registers>,
 }
 

@@ -28,7 +28,7 @@ impl ScoreWriter {
         self.writes.set(chip, register, value, delay);
     }
 
-    /// As [`Writes::push_changes`].
+    /// Writes the registers that differ, as [`Writes::push_changes`] does.
     pub fn write_changes(&mut self, old: Option<&Registers>, new: &Registers) {
         let first = self.writes.all.len();
         self.writes.push_changes(old, new);
@@ -51,7 +51,7 @@ impl ScoreWriter {
         (sound, Voice::new(pitch, level, 0, false))
     }
 
-    /// Where writes have clocked the envelopes to. A loop can leave them somewhere new each time.
+    /// The steps that writes have clocked the envelopes to. Each pass can leave them somewhere new.
     pub fn external_steps(&self) -> Vec<Option<u8>> {
         self.chips.iter().flat_map(|chip| &chip.generators).map(Generator::external_step).collect()
     }

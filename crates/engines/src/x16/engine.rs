@@ -18,7 +18,7 @@ pub(super) const VERA_GAIN: f64 = 2.0 * FM_GAIN;
 pub(super) struct X16Engine {
     score: Arc<X16Score>,
     board: Board,
-    /// A YM2151 alone has no VERA.
+    /// VERA's resampler, which a song for the YM2151 alone does not need.
     vera: Option<Resampler>,
     fm: Resampler,
     latency: usize,

@@ -29,8 +29,8 @@ const PHASE_SECONDS: f64 = 60.0;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Envelopes {
     Moving,
-    /// Nothing is left of a note once it has ended, so a seek need not look back, and one turn of
-    /// the cycle is like the next.
+    /// Nothing is left of a note once it has ended, so a seek need not look back, and each repeat
+    /// of the cycle is like the next.
     Standing,
 }
 
@@ -45,9 +45,10 @@ struct Checkpoint {
 
 #[derive(Default)]
 pub(super) struct History {
-    /// Through the stored ticks and some repeats, the last of which stands for all later ones.
+    /// The checkpoints of the stored ticks and of some repeats. The last repeat stands for all
+    /// later ones.
     checkpoints: Vec<Checkpoint>,
-    /// They are large, so checkpoints with no FM write between them share one.
+    /// The FM states. They are large, so checkpoints with no FM write between them share one.
     shadows: Vec<Shadow>,
     /// The first checkpoint of the last repeat.
     repeat: usize,
@@ -120,7 +121,7 @@ impl History {
         SilentBoard { vera, fm }
     }
 
-    /// Where to catch up from, to be just before a recorded `tick`.
+    /// The checkpoint to catch up from, to arrive just before a recorded `tick`.
     fn checkpoint(&self, tick: TickCount, in_later_repeat: bool) -> &Checkpoint {
         let usable = &self.checkpoints[if in_later_repeat { self.repeat } else { 0 }..];
         let usable = &usable[..usable.partition_point(|point| point.tick <= tick).max(1)];
@@ -153,7 +154,7 @@ pub(super) fn catch_up(
     let first = checkpoint.tick + repeats * cycle;
     let samples_of = |tick| samples_at(-past.frames_ago(tick).max(0.0));
 
-    // Maps a recorded sample to the host's time, through the tick that it fell in.
+    // This maps a recorded sample to the host's time, through the tick that it fell in.
     let when = |chip: usize, rate: f64, sample: u64, with: u64| {
         let tick = timeline.first_tick_from(SongSeconds((sample + 1) as f64 / rate)).back(1);
         let tick = tick.min(checkpoint.tick);

@@ -80,7 +80,8 @@ impl X16Score {
         Self::with(writes, samples, timeline, Envelopes::Moving)
     }
 
-    /// The same with far fewer checkpoints, for writes that leave FM envelopes standing.
+    /// A score of 25 channels with far fewer checkpoints, for writes that leave FM envelopes
+    /// standing.
     pub fn sparse(writes: Writes, samples: Vec<PcmSample>, timeline: &Timeline) -> Self {
         Self::with(writes, samples, timeline, Envelopes::Standing)
     }

@@ -12,7 +12,7 @@ pub(super) type FmWrite = (u8, u8);
 
 pub(super) struct Pacer {
     waiting: VecDeque<FmWrite>,
-    /// The first sample before which the chip takes another write.
+    /// The earliest sample at which the chip can take another write.
     free_at: u64,
 }
 

@@ -1,4 +1,4 @@
-//! The engine alone, so that tempo and pitch can be set freely.
+//! Tests the engine without a player, so that tempo and pitch can be set freely.
 
 use rowlock_chips::dsp::{CHUNK, Groups, Signal};
 use rowlock_chips::paula::Amiga;
@@ -43,7 +43,7 @@ fn song(ticks: usize, looped: usize, of_tick: impl Fn(usize) -> Vec<Write>) -> (
 struct Rig {
     timeline: Timeline,
     engine: Box<dyn Engine>,
-    /// Against the song's own.
+    /// The tempo, as a factor on the song's own.
     tempo: f64,
 }
 
@@ -109,7 +109,7 @@ impl Rig {
     }
 }
 
-/// With a floor at -70 dB, where the chips have only a few bits left.
+/// The level, with a floor at -70 dB, where the chips have only a few bits left.
 fn decibels(samples: &[f32]) -> f32 {
     10.0 * (samples.iter().map(|x| x * x).sum::<f32>() / samples.len() as f32).max(1e-7).log10()
 }
@@ -131,11 +131,11 @@ fn chatter(tick: usize) -> Vec<Write> {
 fn seeks_into_held_fm_notes_match_playing_through_at_any_tempo() {
     let script = |tick| match tick {
         1 => fm(&[(0x18, 0xc4), (0x19, 0x7f), (0x19, 0xc0), (0x1b, 2)]),
-        // A slow attack; two decays; tremolo; vibrato with tremolo.
+        // These notes have a slow attack, two decays, tremolo, and vibrato with tremolo.
         2 => [note(0, &[(0x80, 3)]), note(1, &[(0xa0, 7), (0xc0, 3), (0xe0, 0x40)])].concat(),
         3 => [fm(&[(0x3a, 1), (0x3b, 0x51)]), note(2, &[(0xa0, 0x80)]), note(3, &[(0xa0, 0x80)])]
             .concat(),
-        // Carriers that beat; a long release; noise.
+        // These notes have carriers that beat, a long release, and noise.
         4 => {
             [note(4, &[(0x60, 4)]), fm(&[(0x44, 0x31), (0x64, 0)]), note(5, &[(0xe0, 2)])].concat()
         }

@@ -57,7 +57,7 @@ pub struct VoiceReader<'a> {
     fm_tuning: f32,
     /// Each PSG voice's last registers, and what they go on playing.
     held: [(VoiceRegisters, Voice); vera::PSG_VOICES],
-    /// In seconds.
+    /// The time in the song, in seconds.
     now: f64,
     onsets: [X16Onsets; PCM_CHANNEL],
     /// The instrument of each channel.
@@ -92,7 +92,7 @@ impl<'a> VoiceReader<'a> {
         }
     }
 
-    /// The X16's voices through a tick. Those of the YM2151 are `[16..24]`.
+    /// The voice of each lane during a tick. The YM2151's lanes are `16..24`.
     pub fn tick(&mut self, writes: &[Write], seconds: f64) -> [Voice; CHANNELS] {
         writes.iter().for_each(|&write| self.write(write));
         let mut voices = [Voice::default(); CHANNELS];
@@ -101,7 +101,7 @@ impl<'a> VoiceReader<'a> {
         }
         voices[PCM_CHANNEL] = self.pcm_voice();
 
-        // An FM level is that of mid-tick, but a drum can be over by then.
+        // An FM level is read at mid-tick, but a drum can be over by then, so its peak counts too.
         let peaks: [f32; ym2151::CHANNELS] = std::array::from_fn(|channel| {
             let struck = self.struck[FIRST_FM_CHANNEL + channel];
             if struck { self.board.fm.amplitude(channel) } else { 0.0 }
@@ -202,7 +202,8 @@ fn panned(amplitude: f32, sides: [bool; 2]) -> [f32; 2] {
 /// How far a patch's fundamental is above its key: the highest frequency of which all its strong
 /// operators are multiples.
 fn transposition(registers: &Registers, channel: usize) -> f32 {
-    /// Attenuations: 18 dB under the loudest carrier, and a modulation index of about 0.5.
+    /// The attenuations of a weak carrier (18 dB under the loudest) and of a weak modulator (an
+    /// index of about 0.5).
     const WEAK_CARRIER: i32 = 192;
     const WEAK_MODULATOR: i32 = 360;
     let level = |operator: &usize| registers.total_level(channel, *operator);

@@ -9,7 +9,7 @@ pub enum Write {
     Fm { register: u8, value: u8 },
     /// Bits 3 to 0 are the PCM volume, and bit 7 stops the sample.
     PcmControl(u8),
-    /// From 0 to 128, in steps of 381.47 Hz.
+    /// The PCM rate, from 0 to 128, in steps of 381.47 Hz.
     PcmRate(u8),
     /// Starts a sample, by its index.
     PcmStart(u8),
@@ -21,7 +21,7 @@ pub struct PcmSample {
     pub bytes: Vec<u8>,
     pub sixteen_bit: bool,
     pub stereo: bool,
-    /// In bytes.
+    /// The start of the loop, in bytes.
     pub loop_start: Option<usize>,
 }
 

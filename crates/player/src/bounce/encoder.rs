@@ -22,7 +22,7 @@ pub struct Spec {
     pub author: String,
     pub bpm: Option<f64>,
     pub beats_per_bar: u8,
-    /// Frames and names.
+    /// Each marker's frame and name.
     pub markers: Vec<(u64, String)>,
 }
 
@@ -50,7 +50,7 @@ pub struct Encoder<'a> {
     dither: fastrand::Rng,
     peak: f32,
     clipped: u64,
-    /// Interleaved. Floats are held by their bits.
+    /// The interleaved samples. Floats are stored as their bits.
     samples: Vec<i32>,
     bytes: Vec<u8>,
 }

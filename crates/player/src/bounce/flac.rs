@@ -44,7 +44,8 @@ impl Flac {
     }
 }
 
-/// The FLAC writer never hands its file back, and a buffer that is dropped hides a full disk.
+/// A second handle on the file, for flushing it. The FLAC writer never hands its file back, and a
+/// dropped buffer would hide a full disk.
 #[derive(Clone)]
 struct SharedFile(Rc<RefCell<BufWriter<File>>>);
 

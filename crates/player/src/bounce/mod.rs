@@ -34,9 +34,9 @@ const PROGRESS_FRAMES: u64 = 1 << 14;
 
 /// Where the mix goes.
 pub enum Destination<'a> {
-    /// FLAC if the name ends so, else WAV.
+    /// A file, which is FLAC if its name ends so and WAV otherwise.
     File(PathBuf),
-    /// A WAV.
+    /// A stream, which gets a WAV.
     Stream(&'a mut dyn Write),
 }
 
@@ -64,9 +64,9 @@ pub struct Report {
     pub stale: Vec<PathBuf>,
 }
 
-/// Renders the mix, the stems or both in one pass. No file is replaced until all are complete.
-/// `progress` gets the frames done and the total, and can cancel.
-/// Normalising takes a second pass, which it counts too.
+/// Renders the mix, the stems or both in one run. No file is replaced until all are complete.
+/// `progress` gets the frames done and the total, and can cancel. Normalising takes a second run,
+/// which the total includes.
 pub fn bounce(
     track: &Arc<Track>,
     options: &Options,
@@ -138,7 +138,7 @@ fn render(
             advance(gains.len())
         })?;
         if highest > 1e-6 {
-            // Rounded down, so that a peak of 0 dB does not count as clipped.
+            // The gain is rounded down, so that a peak of 0 dB does not count as clipped.
             gain = (10_f32.powf(decibels / 20.0) / highest).next_down();
         }
     }

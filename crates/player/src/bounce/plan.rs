@@ -13,7 +13,8 @@ use crate::settings::{Live, Mix, Outputs, Repeat, Settings, Sync};
 use crate::sync::Transport;
 use crate::track::Track;
 
-/// More than any song has orders. It bounds a short loop that is played for hours.
+/// The most markers, which is more than any song has orders. It bounds a short song that repeats
+/// for hours.
 const MAX_MARKERS: usize = 2000;
 
 pub struct Plan<'a> {
@@ -33,7 +34,7 @@ pub struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    /// With no `split`, all sound is on main.
+    /// Plans a bounce. With no `split`, all sound goes to the main bus.
     pub fn new(
         track: &'a Arc<Track>,
         options: &Options,

@@ -2,7 +2,7 @@
 
 use rowlock_chips::dsp::Signal;
 
-/// The highest of the first `frames` frames.
+/// The peak of the first `frames` frames.
 pub fn peak(signal: &Signal, frames: usize) -> f32 {
     if signal.silent {
         return 0.0;

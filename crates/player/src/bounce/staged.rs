@@ -10,7 +10,7 @@ use super::BounceError;
 
 /// A file under a temporary name. Dropping it removes the file.
 pub struct Staged {
-    /// `None` for a device or a pipe, which is written directly.
+    /// The temporary file. A device or a pipe has none, and is written directly.
     temporary: Option<TempPath>,
     path: PathBuf,
 }

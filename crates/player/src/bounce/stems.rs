@@ -13,13 +13,14 @@ use crate::track::Track;
 
 /// A stem names this as the software that wrote it. No other file is ever taken for a stale one.
 const SOFTWARE: &str = "Rowlock stem";
-/// -144 dB, which is nothing at 24 bits.
+/// The level that counts as silence: -144 dB, which is nothing at 24 bits.
 const SILENCE: f32 = 1.0 / (1 << 24) as f32;
 
 pub struct Stem {
     pub path: PathBuf,
     pub bus: usize,
-    /// The first sound opens it, or the first frame if it keeps silence.
+    /// The encoder, which opens on the first sound, or on the first frame if the stem keeps
+    /// silence.
     pub encoder: Option<Encoder<'static>>,
     keeps_silence: bool,
     silent_frames: u64,
@@ -70,7 +71,8 @@ impl Stem {
     }
 }
 
-/// The stems that other bounces have left in a folder. They would play along with the `fresh`.
+/// The stems that other bounces have left in a folder. A DAW would play them along with the `fresh`
+/// ones.
 pub fn stale(folder: &Path, fresh: &[PathBuf]) -> Vec<PathBuf> {
     // A file system that ignores case can list a fresh stem under the name that it replaced.
     let real = |path: &PathBuf| path.canonicalize().ok();

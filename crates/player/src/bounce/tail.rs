@@ -19,14 +19,14 @@ const LONGEST: f64 = 10.0;
 /// The seconds over which a lane fades, once it is held or has died away.
 const RELEASE: f64 = 0.25;
 const CLOSE: f64 = 0.01;
-/// -80 dB.
+/// The level at which a lane has died away, -80 dB.
 const QUIET: f32 = 1e-4;
 
 pub struct Tail<'a> {
     track: &'a Track,
     settings: Settings,
     schedule: RenderSchedule<'a>,
-    /// Where it starts, in the schedule's seconds.
+    /// The tail's start, in the schedule's seconds.
     start: f64,
     rate: f64,
     fades: Vec<LaneFade>,

@@ -22,7 +22,7 @@ impl RiffFraming {
         let data =
             u32::try_from(spec.frames.saturating_mul(frame_bytes.into())).map_err(too_long)?;
 
-        // 24 bits go without WAVE_FORMAT_EXTENSIBLE, which many samplers and players refuse.
+        // 24-bit files leave out WAVE_FORMAT_EXTENSIBLE, which many samplers and players refuse.
         let mut format = halves([if is_float { FLOAT } else { INTEGER }, 2]);
         format.extend(words([spec.rate, spec.rate * u32::from(frame_bytes)]));
         format.extend(halves([frame_bytes, bits]));

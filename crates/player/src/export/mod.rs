@@ -38,7 +38,7 @@ impl Format {
         Self::ALL.into_iter().find(|format| ending == format.ending()).or(midi)
     }
 
-    /// Without the dot.
+    /// The file name's extension, without the dot.
     pub fn ending(self) -> &'static str {
         match self {
             Self::Midi => "mid",
@@ -61,7 +61,7 @@ impl Format {
 
 #[derive(Debug, thiserror::Error)]
 pub enum ExportError {
-    /// The format cannot hold this song. It says why.
+    /// The format cannot hold this song, for the reason given.
     #[error("{0}")]
     Unfit(String),
     #[error("the song is too long for a {0}")]
@@ -71,9 +71,9 @@ pub enum ExportError {
 }
 
 pub struct Export {
-    /// For [`write_file`](crate::bounce::write_file).
+    /// The file's contents, for [`write_file`](crate::bounce::write_file).
     pub bytes: Vec<u8>,
-    /// Damage in the song, and what the file lacks of it.
+    /// Warnings of damage in the song, and of what the file leaves out.
     pub warnings: Vec<String>,
 }
 

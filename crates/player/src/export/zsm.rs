@@ -86,8 +86,8 @@ fn tick_rate(timeline: &Timeline) -> u16 {
     (1..FINE_RATE).find(fits).unwrap_or(FINE_RATE)
 }
 
-/// A score counts on chips that are fresh from a reset, but a real X16's hold what they last
-/// played. These set the registers of the song's voices that its first tick leaves alone.
+/// Writes that reset the registers which the song's voices use and its first tick leaves alone. A
+/// score counts on freshly reset chips, but a real X16's hold what they last played.
 fn resets(writes: &Writes) -> Vec<Write> {
     let (mut psg, mut fm) = (BTreeSet::new(), BTreeSet::new());
     for &write in (0..writes.ticks()).flat_map(|index| writes.of_tick(index)) {

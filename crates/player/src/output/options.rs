@@ -8,18 +8,18 @@ use crate::track::Track;
 pub struct Options {
     /// `repeat` and `outputs` are set by the bounce itself.
     pub settings: Settings,
-    /// In hertz.
+    /// The sample rate, in hertz.
     pub rate: u32,
     pub depth: Depth,
-    /// `None` is the song's own tempo.
+    /// The tempo, or `None` for the song's own.
     pub bpm: Option<f64>,
-    /// Seconds of output to skip, by the plugin's seek.
+    /// The seconds of output to skip, with the same seek as the plugin's.
     pub start: f64,
     /// The most seconds to render.
     pub seconds: Option<f64>,
     /// The passes through the song.
     pub loops: u32,
-    /// The last seconds fade out. A song that loops plays on for them.
+    /// The seconds at the end that fade out. A song that loops plays on for them.
     pub fade: f64,
     pub split: Split,
     /// Lets the last notes ring out after the song's end. A fade rules it out.
@@ -28,7 +28,7 @@ pub struct Options {
     pub normalise: Option<f32>,
     /// The kind of file that stems are. The mix's name gives its own.
     pub container: Container,
-    /// Whether a channel that makes no sound goes without a stem. Such an instrument always does.
+    /// Whether a silent channel gets no stem. A silent instrument never gets one.
     pub skip_silent: bool,
     /// Whether to delete the stems that earlier bounces left in the folder.
     pub remove_stale: bool,
@@ -89,7 +89,7 @@ impl Split {
 /// The kind of sample in a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Depth {
-    /// With triangular dither.
+    /// 16-bit integers, with triangular dither.
     Int16,
     Int24,
     Float32,
@@ -120,7 +120,7 @@ impl Container {
         [Self::Wav, Self::Flac].into_iter().find(|kind| ending.eq_ignore_ascii_case(kind.ending()))
     }
 
-    /// Without the dot.
+    /// The file name's extension, without the dot.
     pub fn ending(self) -> &'static str {
         match self {
             Self::Wav => "wav",

@@ -23,7 +23,7 @@ pub struct RenderSchedule<'a> {
 /// A stretch that the song plays straight through. Times are seconds from the first one's start.
 pub struct Segment<'a> {
     pub clock: Clock<'a>,
-    /// Where the clock's position 0 is.
+    /// The time of the clock's position 0.
     pub start: f64,
     pub end: f64,
     /// The position of the first sound.
@@ -45,7 +45,7 @@ impl Marker {
 }
 
 impl<'a> RenderSchedule<'a> {
-    /// `None` is the song's own tempo.
+    /// A `bpm` of `None` takes the song's own tempo.
     pub fn new(track: &'a Track, sync: &Sync, bpm: Option<f64>) -> Self {
         let arrangement = Arrangement::new(track, sync);
         let bpm =
@@ -61,7 +61,7 @@ impl<'a> RenderSchedule<'a> {
         }
     }
 
-    /// It can be infinite.
+    /// The total length, which can be infinite.
     pub fn seconds(self) -> f64 {
         self.arrangement.end().0 * self.seconds_per_unit()
     }

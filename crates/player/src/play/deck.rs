@@ -24,7 +24,7 @@ pub struct Deck {
 }
 
 impl Deck {
-    /// `rate` is in hertz, and is held to 8 to 768 kHz.
+    /// `rate` is in hertz, and is clamped between 8 and 768 kHz.
     pub fn new(track: Arc<Track>, rate: f64) -> Box<Self> {
         let rate = super::supported_rate(rate);
         Box::new(Self {

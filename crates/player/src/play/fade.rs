@@ -75,7 +75,7 @@ impl FadeIn {
 /// The fading end of what was playing before a jump. It is rendered at once and played out over
 /// the next blocks, so the engine is free to seek and the song is free to change.
 pub struct FadeOut {
-    /// Frames for each bus. They are empty for a bus with nothing to fade.
+    /// The fade's frames for each bus. A bus with nothing to fade has none.
     buses: Vec<Vec<[f32; 2]>>,
     length: usize,
     played: usize,

@@ -16,12 +16,12 @@ const RING_SECONDS: f64 = 3.0;
 
 #[derive(Clone, Copy, Default)]
 struct ChannelControls {
-    /// In semitones.
+    /// The pitch bend, in semitones.
     bend: f32,
     sustain: bool,
 }
 
-/// In the order in which notes give way to new ones.
+/// The stages of a note, in the order in which notes give way to new ones.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Stage {
     Fading,
@@ -35,10 +35,10 @@ struct KeyNote {
     channel: usize,
     key: u8,
     stage: Stage,
-    /// The count of notes before it.
+    /// The number of notes that started before this one.
     serial: u64,
     bus: usize,
-    /// Its velocity and its release.
+    /// The note's level, from its velocity and its release.
     level: Ramp,
     master: Ramp,
     is_heard: bool,
@@ -53,14 +53,14 @@ impl KeyNote {
     }
 }
 
-/// Where notes are played. Between chunks, the buses are free to be written over.
+/// The pool and the buses that notes play into. Between chunks, the buses can be written over.
 pub struct KeyOutputs<'a> {
     pub pool: &'a mut VoicePool,
     pub buses: &'a mut [Signal],
     pub fade_out: &'a mut FadeOut,
 }
 
-/// Its notes are those in the same slots of the pool.
+/// The notes that keys have started. Each has the same slot here as in the pool.
 #[derive(Default)]
 pub struct Keyboard {
     rate: f64,
@@ -129,7 +129,7 @@ impl Keyboard {
         (0..POLYPHONY).for_each(|slot| self.render(slot, outputs, frames));
     }
 
-    /// Lets every note fade out, so that the pool can go.
+    /// Fades every note out, so that the pool can be replaced.
     pub fn leave(&mut self, outputs: &mut KeyOutputs) {
         (0..POLYPHONY).for_each(|slot| self.vacate(slot, outputs));
     }

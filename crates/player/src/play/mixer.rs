@@ -12,11 +12,12 @@ const HANDOVER_SECONDS: f64 = 0.000_5;
 pub struct Mixer {
     pub buses: Vec<Signal>,
     routes: [Route; MAX_LANES],
-    /// What the routes were last aimed at. `None` when that depends on the song.
+    /// The settings that the routes were last aimed at, or `None` if the routes depend on the song
+    /// too.
     aimed_at: Option<Mix>,
-    /// The frames until every route has arrived.
+    /// The frames until every route's ramps have finished.
     moving: usize,
-    /// Lanes that will share a bus and a level, once they have arrived.
+    /// The lanes that will share a bus and a level once the ramps have finished.
     groups: [Option<u8>; MAX_LANES],
     ramp_frames: u32,
     handover_frames: u32,
@@ -26,7 +27,7 @@ pub struct Mixer {
 #[derive(Clone, Copy, Default)]
 struct Route {
     gain: Ramp,
-    /// The first is the bus that the lane is on, or is moving to.
+    /// The buses and their shares. The first is the bus that the lane is on, or is moving to.
     sends: [(usize, Ramp); 3],
     outputs: Outputs,
     chosen: Option<u8>,
@@ -68,7 +69,8 @@ impl Mixer {
         self.aimed_at = None;
     }
 
-    /// Heads for the user's settings, and for the instruments of the tick at an index.
+    /// Starts ramps towards the user's settings, and towards the instruments of the tick at an
+    /// index.
     pub fn aim(&mut self, mix: &Mix, track: &Track, tick: usize) {
         if self.aimed_at.as_ref() == Some(mix) {
             return;
@@ -107,7 +109,7 @@ impl Mixer {
         Groups(&self.groups)
     }
 
-    /// Arrives at once.
+    /// Finishes every ramp at once.
     pub fn finish(&mut self) {
         self.moving = 0;
         for route in &mut self.routes {

@@ -34,7 +34,7 @@ pub struct Chunk<'a> {
     /// Frames from the start of the block.
     pub offset: usize,
     pub frames: usize,
-    /// Main comes first.
+    /// The buses, with the main bus first.
     pub buses: &'a [Signal],
     /// The song's channels before their levels and mutes, or none in silence and while
     /// they are [hidden](Player::show_channels).
@@ -48,7 +48,7 @@ pub struct Player {
     rate: f64,
     deck: Option<Box<Deck>>,
     conductor: Conductor,
-    /// `None` in silence.
+    /// The engine's place in the song, or `None` in silence.
     cursor: Option<TickCursor>,
     /// Which of the deck's engines the cursor is in.
     engine: usize,
@@ -61,7 +61,7 @@ pub struct Player {
 }
 
 impl Player {
-    /// `buses` includes main.
+    /// `buses` includes the main bus.
     pub fn new(rate: f64, buses: usize) -> Self {
         let rate = supported_rate(rate);
         Self {
@@ -103,8 +103,8 @@ impl Player {
         self.fade_out.clear();
     }
 
-    /// Says whether anyone reads [`Chunk::channels`]. At first they are shown. While they are
-    /// hidden, channels that share a bus are mixed early, which is faster.
+    /// Says whether anyone reads [`Chunk::channels`], which are shown at first. While they are
+    /// hidden, lanes that share a bus are mixed early, which is faster.
     pub fn show_channels(&mut self, shown: bool) {
         self.shows_channels = shown;
     }
@@ -114,7 +114,7 @@ impl Player {
         self.conductor.audition_from(Some(SongSeconds(seconds)));
     }
 
-    /// The time in the song, in its own seconds, of the next frame. `None` in silence.
+    /// The next frame's time in the song's own seconds, or `None` in silence.
     pub fn playhead(&self) -> Option<f64> {
         let (TickCursor { span, .. }, deck) = self.cursor.zip(self.deck.as_ref())?;
         Some(span.arrangement.clock(deck.track().timeline()).seconds_at(span.position).0)
@@ -131,7 +131,8 @@ impl Player {
         self.perform(transport, settings, &[], frames, sink);
     }
 
-    /// The same, with MIDI. `events` are in order, and those past the block count as at its end.
+    /// Plays a block as [`Player::process`] does, with MIDI. `events` are in order, and those past
+    /// the block count as at its end.
     pub fn perform(
         &mut self,
         transport: &Transport,

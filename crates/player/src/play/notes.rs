@@ -9,14 +9,15 @@ use crate::track::Track;
 
 /// A pitch this many semitones from its key is a new note. Vibrato stays within it.
 const NEW_NOTE: f32 = 0.8;
-/// The events of one chunk. Ticks that do not fit wait for the next, so no note-off is lost.
+/// The most events in one chunk. Ticks that do not fit wait for the next, so no note-off is lost.
 const CAPACITY: usize = 1024;
 
 /// Channel n of the song sends on MIDI channel n, wrapping after 16.
 pub struct NoteSender {
     pub events: Vec<Event>,
     keys: [Option<u8>; MAX_CHANNELS],
-    /// `None` after a jump, until the notes that are held at the new position have been started.
+    /// The next tick to send. It is `None` after a jump, until the notes that are held at the new
+    /// position have been started.
     next_tick: Option<TickCount>,
 }
 

@@ -15,19 +15,20 @@ pub struct Arrangement {
     scale: Scale,
     /// The song's seconds at position 0, unless the scale is the map.
     origin: SongSeconds,
-    /// From a lap's position 0 to its first sound. A pickup has silence ahead of it.
+    /// The distance from a lap's position 0 to its first sound. A pickup has silence ahead of it.
     pub lead: f64,
-    /// From a lap's position 0 to its end. A song that follows its own loop has one endless lap.
+    /// The distance from a lap's position 0 to its end. A song that follows its own loop has one
+    /// endless lap.
     length: f64,
-    /// From one lap to the next.
+    /// The distance from one lap's start to the next's.
     pub period: f64,
     laps: f64,
 }
 
-/// A stretch of the time base that the song plays straight through, or is silent in.
+/// One play of the chosen range on the time base, or a silence around it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Lap {
-    /// Where the clock's position 0 is. `None` in silence.
+    /// Where the clock's position 0 is, or `None` in silence.
     pub start: Option<Position>,
     pub end: Position,
 }
@@ -159,13 +160,13 @@ fn start_in_own_time(timeline: &Timeline, map: &BeatMap) -> (SongSeconds, f64) {
     }
 }
 
-/// A row that is held for the sake of the next one stops at its bar line, if that one never comes.
+/// The bar line at which a held row ends if the next row, which it is held for, never comes.
 fn end_of_hold(map: &BeatMap, next_row: u64) -> Beats {
     let last = map.row(next_row.saturating_sub(1));
     map.bar_lines_from(last.beat + last.written).next().unwrap_or(Beats(f64::INFINITY))
 }
 
-/// Laps of this many beats start again on a beat, or on a bar line if that is wanted.
+/// Rounds a lap's length up to whole beats, or to whole bars if those are wanted.
 fn whole_period(map: &BeatMap, beats: f64, wants_bars: bool) -> f64 {
     let (beats, bar) = ((beats - SAME_BEAT).ceil().max(1.0), f64::from(map.beats_per_bar()));
     if wants_bars { (beats / bar).ceil() * bar } else { beats }

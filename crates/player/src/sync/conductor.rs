@@ -11,20 +11,21 @@ use crate::midi::Message;
 use crate::settings::{Keys, Settings, Sync};
 use crate::track::Track;
 
-/// A position this many frames short of a boundary has reached it, but for rounding.
+/// A position this many frames short of a boundary counts as having reached it.
 pub const ROUNDING_FRAMES: f64 = 1e-3;
-/// A tick this many frames before a loop's end is the one at its end: hosts round loops to frames.
+/// A tick this many frames before the end of the host's loop counts as at its end, because hosts
+/// round loops to frames.
 pub const LOOP_END_FRAMES: f64 = 1.5;
 /// How late a key can be and still launch on the line that it was meant for.
 const GRACE_SECONDS: f64 = 0.02;
 
 /// The frames from now to the next boundary.
 pub struct NextFrames {
-    /// Whether what was playing has to give way.
+    /// Whether what was playing has to fade out.
     pub is_cut: bool,
-    /// At least 1.
+    /// The number of frames, at least 1.
     pub frames: usize,
-    /// `None` in silence.
+    /// What plays in them, or `None` in silence.
     pub span: Option<PlaySpan>,
 }
 
@@ -81,7 +82,7 @@ impl Conductor {
         self.plan = None;
     }
 
-    /// `None` is the start.
+    /// Sets where an audition starts. `None` is the start of the song.
     pub fn audition_from(&mut self, time: Option<SongSeconds>) {
         self.audition_from = time.filter(|time| time.0.is_finite());
         self.plan = self.plan.filter(|(key, _)| key.host_plays);

@@ -42,7 +42,7 @@ struct LastBlock {
     frames_since_anchor: f64,
     speed: f64,
     frames: f64,
-    /// Where the time base that is not followed should be next.
+    /// The position that the other time base should report next.
     other: Option<f64>,
 }
 

@@ -7,13 +7,13 @@ use crate::midi::Message;
 use crate::settings::{Repeat, Sync};
 use crate::track::Track;
 
-/// The key of order 0. The keys below it follow the highest.
+/// The key of order 0. The keys below it wrap round to the orders after the highest key's.
 const FIRST_KEY: u8 = 36;
 
 /// The lines that a launch waits for, on the time base.
 #[derive(Clone, Copy)]
 pub struct LaunchGrid {
-    /// The position of one of them.
+    /// The position of one line.
     pub origin: Position,
     pub spacing: f64,
     /// A key this far past a line still belongs to it.
@@ -25,7 +25,7 @@ struct Launch {
     key: u8,
     held: bool,
     arrangement: Arrangement,
-    /// `None` until it has been given its line.
+    /// The launch's start, or `None` until it has been given a line.
     start: Option<Position>,
 }
 

@@ -10,7 +10,7 @@ use crate::track::Track;
 /// The clock that plays the song, for those who draw it. Beats count from the song's first bar line.
 pub struct Layout<'a> {
     clock: Clock<'a>,
-    /// The clock of Grid, whatever the mode.
+    /// The clock that Grid mode would use, whatever the mode is.
     grid: Clock<'a>,
     units_per_beat: f64,
 }

@@ -1,4 +1,4 @@
-//! From the host's transport to a time in the song. Nothing here knows a format or a chip.
+//! Turns the host's transport into a time in the song. Nothing here knows a format or a chip.
 
 mod arrangement;
 mod conductor;

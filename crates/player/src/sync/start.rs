@@ -24,7 +24,8 @@ impl SongStart {
         if self.known != Some((bars, time_base)) || is_before {
             let beats = f64::from(bars) * transport.bar();
             self.position = match (time_base, transport.beats, now) {
-                // Counting from here leaves out the tempo changes that are already past.
+                // Counting from the present beat leaves out the tempo changes that are already
+                // past.
                 (TimeBase::Seconds, Some(beat), Some(now)) if (0.0..beats).contains(&beat) => {
                     now + (beats - beat) * per_beat
                 }

@@ -7,12 +7,12 @@ pub struct Transport {
     pub playing: bool,
     /// Quarter notes per minute.
     pub bpm: Option<f64>,
-    /// In quarter notes.
+    /// The position, in quarter notes.
     pub beats: Option<f64>,
     pub seconds: Option<f64>,
     /// Quarter notes in a bar: 3.5 for 7/8.
     pub beats_per_bar: Option<f64>,
-    /// In quarter notes, and only while the host is looping.
+    /// The host's loop in quarter notes, while the host is looping.
     pub loop_beats: Option<Range<f64>>,
 }
 

@@ -105,7 +105,7 @@ impl Grid {
         held.map(Hit::notes).sum::<f64>() / hits.iter().map(Hit::notes).sum::<f64>().max(1.0)
     }
 
-    /// That share on a scale from 0, for random notes, to 1.
+    /// [`Grid::share`] on a scale from 0, for random notes, to 1.
     pub fn fitness(&self, hits: &[Hit]) -> f64 {
         (self.share(hits) - self.chance()) / (1.0 - self.chance())
     }

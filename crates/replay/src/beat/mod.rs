@@ -12,7 +12,7 @@ use std::ops::RangeInclusive;
 use crate::Replay;
 use sheet::LogSheet;
 
-/// The tempos that can be set by hand.
+/// The tempos that the user can set.
 const TEMPOS: RangeInclusive<f64> = 20.0..=999.0;
 /// This bounds the rows' memory, and keeps order numbers within 16 bits.
 const MAX_HOURS: f64 = 4.0;

@@ -12,7 +12,7 @@ const LEAST_ROWS_PER_BEAT: usize = 4;
 const LEAD_IN_SECONDS: f64 = 0.1;
 /// A beat this near the loop point is on it: each was rounded to a tick.
 const NEAR: f64 = 2.0 * TOLERANCE;
-/// The timeline takes times that are this close for the same.
+/// Two times this close count as equal in the timeline.
 const EPSILON: f64 = 1e-10;
 
 #[derive(Clone, Copy)]
@@ -153,7 +153,7 @@ fn half_beat(grid: &Grid, seconds: f64) -> Option<f64> {
     grid.rows.iter().copied().find(ends)
 }
 
-/// The beats of each order. The loop starts one.
+/// The beats of each order. The loop point always starts an order.
 fn orders(beats: usize, looped: usize) -> Vec<std::ops::Range<usize>> {
     let cut = |from: usize, to: usize| {
         let starts = (from..to).step_by(BEATS_PER_ORDER);
@@ -162,7 +162,7 @@ fn orders(beats: usize, looped: usize) -> Vec<std::ops::Range<usize>> {
     cut(0, looped).chain(cut(looped, beats)).collect()
 }
 
-/// The number that most beats have.
+/// The number of rows that most beats have.
 fn rows_per_beat(beats: &[Beat]) -> usize {
     let count = |&rows: &usize| beats.iter().filter(|beat| beat.grid.rows.len() == rows).count();
     best(LEAST_ROWS_PER_BEAT..=8, |rows| count(rows) as f64).unwrap_or(LEAST_ROWS_PER_BEAT)

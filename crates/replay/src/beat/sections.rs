@@ -14,12 +14,12 @@ const GOOD_SHARE: f64 = 0.75;
 const CLEARLY_BETTER: f64 = 0.3;
 /// The share of a log's notes that have to be on rows.
 const STEADY_SHARE: f64 = 0.5;
-/// By how much the first note, the loop point and a change of tempo are favoured as beats.
+/// The factors by which the first note, the loop point and a change of tempo are favoured as beats.
 const FIRST_NOTE_HINT: f64 = 2.0;
 const OTHER_HINT: f64 = 1.6;
 /// This many average hits between the rows, with hardly any on them, show that the beat has skipped.
 const SKIP_HITS: f64 = 32.0;
-/// By how much a metre is favoured if it makes the song, or its loop, a whole number of bars.
+/// The factor by which a metre is favoured if it makes the song, or its loop, whole bars long.
 const WHOLE_BARS_HINT: f64 = 1.25;
 const FASTEST_BEAT: f64 = 60.0 / 200.0;
 
@@ -29,7 +29,7 @@ pub(super) struct Section {
     pub grid: Grid,
 }
 
-/// Empty if the log has no steady beat.
+/// The log's sections. A log with no steady beat has none.
 pub(super) fn find(hits: &[Hit], loop_start: Option<f64>, duration: f64) -> Vec<Section> {
     let followed = cut_at_skips(hits, follow(hits));
     let mut sections: Vec<Section> = Vec::new();
@@ -81,7 +81,7 @@ pub(super) fn hints(hits: &[Hit], loop_start: Option<f64>) -> Vec<(f64, f64)> {
 fn follow(hits: &[Hit]) -> Vec<(usize, Grid)> {
     let mut grids: Vec<(usize, Grid)> = Vec::new();
     let mut fit = TempoFit::default();
-    // The start of this block, and of the two before it.
+    // These are the first hits of this block and of the two before it.
     let (mut at, mut earlier) = (0, [0; 2]);
     while at < hits.len() {
         let block = leading(&hits[at..], BLOCK);
@@ -126,8 +126,8 @@ fn cut_at_skips(hits: &[Hit], grids: Vec<(usize, Grid)>) -> Vec<(usize, Grid)> {
         cut.push((*from, grid.clone()));
         let fine = Grid::even(grid.origin, grid.beat, 8);
         let enough = SKIP_HITS * own.iter().map(|hit| hit.accent).sum::<f64>() / own.len() as f64;
-        // For even and for odd rows: the evidence that they carry the accents, and the hit that it
-        // counts from.
+        // The even and the odd rows each have their evidence of carrying the accents, and the hit
+        // that it counts from.
         let (mut evidence, mut parity) = ([(0.0, 0); 2], None);
         for (at, hit) in own.iter().enumerate().filter(|_| grid.rows.len() == 8) {
             let Some((_, row)) = fine.place(hit.seconds) else { continue };

@@ -31,7 +31,7 @@ struct Cell {
     /// A MIDI note.
     note: u8,
     instrument: u8,
-    /// In 255ths, or 0 where the channel falls silent.
+    /// The volume in 255ths, or 0 where the channel falls silent.
     volume: u8,
 }
 

@@ -6,7 +6,7 @@ use super::hits::{Hit, best};
 const SHORTEST_BEAT: f64 = 60.0 / 164.0;
 const CANDIDATES: usize = 512;
 const BIN_SECONDS: f64 = 0.004;
-/// Eight of the longest beats.
+/// Enough bins for eight of the longest beats.
 const BINS: usize = 1480;
 /// An interval between two times that were rounded to ticks is out by up to a tick.
 const BLUR: [f64; 9] = [0.8, 0.9, 0.95, 0.98, 1.0, 0.98, 0.95, 0.9, 0.8];
@@ -38,7 +38,8 @@ impl Intervals {
         best(beats.take(CANDIDATES), |&beat| self.support(beat)).unwrap_or(SHORTEST_BEAT)
     }
 
-    /// How strongly notes recur at a beat, at its parts and at its bars. Zero outside the octave.
+    /// How strongly notes recur at a beat, at its parts and at its bars. It is 0 outside the
+    /// searched octave.
     pub fn support(&self, beat: f64) -> f64 {
         if !(SHORTEST_BEAT..2.0 * SHORTEST_BEAT).contains(&beat) {
             return 0.0;

@@ -48,7 +48,7 @@ pub struct Channel {
 
 #[derive(Clone, Default, PartialEq)]
 struct Glide {
-    /// 0 for none.
+    /// The period to glide to, or 0 for none.
     target: i16,
     rises: bool,
     speed: u8,
@@ -105,7 +105,7 @@ impl Channel {
         }
     }
 
-    /// The first tick of a row.
+    /// Runs the first tick of a row.
     pub fn read(&mut self, cell: Cell, effect: Effect, context: &Context) {
         use Effect::*;
         self.begin_tick();
@@ -136,7 +136,7 @@ impl Channel {
         self.paula_volume = self.volume;
     }
 
-    /// Every other tick, and all ticks of a row that `EEx` repeats.
+    /// Runs each later tick of a row, and all ticks of a repeat by `EEx`.
     #[inline]
     pub fn run(&mut self, effect: Effect, tick: u8, context: &Context) {
         use Effect::*;

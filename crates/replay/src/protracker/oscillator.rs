@@ -12,12 +12,12 @@ pub struct Oscillator {
     pub wave: u8,
     speed: u8,
     depth: u8,
-    /// From 0 to 63.
+    /// The position in the wave, from 0 to 63.
     phase: u8,
 }
 
 impl Oscillator {
-    /// Zero keeps the last value.
+    /// Sets the speed and the depth. Zero keeps the last value.
     pub fn set(&mut self, speed: u8, depth: u8) {
         self.speed = if speed == 0 { self.speed } else { speed };
         self.depth = if depth == 0 { self.depth } else { depth };
@@ -33,8 +33,8 @@ impl Oscillator {
         self.phase >= 32
     }
 
-    /// The wave times the depth, scaled down by `shift` bits; then moves on. The ramp takes its
-    /// direction from `ramp_falls`, because ProTracker's tremolo asks the vibrato for it.
+    /// Gives the wave times the depth, scaled down by `shift` bits, and moves on. The ramp takes
+    /// its direction from `ramp_falls`, because ProTracker's tremolo asks the vibrato for it.
     pub fn next(&mut self, shift: u8, ramp_falls: bool) -> i16 {
         let index = self.phase % 32;
         let height = match self.wave & 3 {

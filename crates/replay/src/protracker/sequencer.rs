@@ -15,7 +15,7 @@ const MOD_CHANNELS: usize = 32;
 #[derive(Clone, Copy)]
 pub struct Tick {
     pub place: Place,
-    /// From 0 in each row, and in each repeat of it.
+    /// The tick's number, from 0 in each row and in each repeat of it.
     pub number: u8,
     pub bpm: u16,
     pub led: bool,
@@ -36,7 +36,7 @@ pub struct Sequencer {
     speed: u8,
     bpm: u16,
     led: bool,
-    /// `E6x`'s start row and turns to go, for each channel.
+    /// `E6x`'s start row and remaining repeats, for each channel.
     loop_rows: [u8; MOD_CHANNELS],
     loop_counts: [u8; MOD_CHANNELS],
     channels: Vec<Channel>,
@@ -45,7 +45,7 @@ pub struct Sequencer {
 /// Where a row's effects send the song.
 #[derive(Default)]
 struct NextRow {
-    /// Set by `Bxx` and `Dxx`: the order to go on to.
+    /// The order that `Bxx` or `Dxx` goes on to.
     order: Option<u8>,
     /// The row of a `Dxx` or of a loop. They share it, and a loop uses it up.
     row: u8,
@@ -59,7 +59,8 @@ struct NextRow {
 struct Visited {
     /// A bit for each row of each order, outside loops.
     plain: Vec<u64>,
-    /// With a nibble for each channel's loop count, as a pass can visit a million rows.
+    /// The rows played inside loops. Each loop count takes only a nibble, as a pass can visit a
+    /// million rows.
     looping: HashSet<(u8, u8, u128)>,
 }
 
@@ -94,7 +95,7 @@ impl Sequencer {
         Self { channels, ..Self::without_channels(context, first_order) }
     }
 
-    /// One that only keeps the place and the time, which is many times quicker.
+    /// A sequencer that only keeps the place and the time, which is many times quicker.
     pub fn without_channels(context: &Context, first_order: u8) -> Self {
         Self {
             first_order,

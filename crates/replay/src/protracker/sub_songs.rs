@@ -10,7 +10,7 @@ pub fn find(context: &Context) -> Vec<SubSong> {
     let patterns = context.patterns;
     let mut reached = vec![false; patterns.orders()];
     let mut songs = Vec::new();
-    // All of them share one song's limit.
+    // All sub-songs together share one song's limit on ticks.
     let mut ticks = 0;
     while let Some(first_order) = reached.iter().position(|reached| !reached) {
         let earlier = reached.clone();

@@ -41,7 +41,7 @@ impl Tuning {
         entry(finetune, slot.saturating_sub(usize::from(finetune < 0)))
     }
 
-    /// `None` leaves Paula's period as it is.
+    /// The period of an arpeggio's step. `None` leaves Paula's period as it is.
     pub fn arpeggio(self, period: i16, finetune: i8, semitones: u8) -> Option<i16> {
         match self {
             Self::Table => Some(entry(finetune, slot(period, finetune)? + usize::from(semitones))),
@@ -96,7 +96,7 @@ fn slot(period: i16, finetune: i8) -> Option<usize> {
         .position(|&entry| entry as i16 <= period)
 }
 
-/// PC trackers round some periods their own way.
+/// The nearest entry, because PC trackers round some periods their own way.
 fn nearest_slot(period: u16) -> usize {
     (periods::semitones(period).round() as usize).clamp(12, 47) - 12
 }

@@ -23,7 +23,7 @@ pub(super) struct Channel {
     pub ornament: u8,
     pub ornament_cursor: usize,
     pub attenuation: [u8; 2],
-    /// In steps of the frequency register.
+    /// The pitch offset, in steps of the frequency register.
     pub slide: i32,
     pub command: Command,
     /// The note that a glide is heading for, or 0.
@@ -47,7 +47,7 @@ struct Delayed {
 #[derive(Default)]
 pub(super) struct Frame {
     pub level: [u8; 2],
-    /// `None` leaves the frequency register as it is.
+    /// The pitch, or `None` to leave the frequency register as it is.
     pub pitch: Option<i32>,
     pub tone: bool,
     pub noise: Option<u8>,

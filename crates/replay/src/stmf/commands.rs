@@ -44,7 +44,7 @@ impl Command {
         }
     }
 
-    /// True on every xth tick.
+    /// Counts a tick, and is true on every xth, where x is the value's high nibble.
     fn timer_fires(&mut self) -> bool {
         self.reload_timer();
         let fires = self.phase == 1;

@@ -44,7 +44,7 @@ pub(super) fn replay(tune: Tune) -> Result<Replay, LoadError> {
     Ok(Replay { about: tune.about.clone(), timeline, score, sheet: Some(Box::new(tune)) })
 }
 
-/// Position, line and tick, then the registers that shape the sound.
+/// A line for each tick: position, line and tick, then the registers that shape the sound.
 pub(super) fn trace(tune: &Tune) -> Result<String, LoadError> {
     let (mut text, mut ticks) = (String::new(), 0);
     Sequencer::default().play_pass(tune, |tick| {

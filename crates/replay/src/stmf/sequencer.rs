@@ -11,7 +11,7 @@ use rowlock_timeline::{Ending, Place, Recorder};
 /// All that carries over from one pass to the next.
 #[derive(Clone, Default, PartialEq)]
 pub(super) struct Sequencer {
-    /// `None` before the first pass.
+    /// The position that the next pass starts at, or `None` before the first pass.
     loop_position: Option<usize>,
     channels: [Channel; CHANNELS],
     notes: [Note; CHANNELS],
@@ -27,7 +27,7 @@ pub(super) struct Note {
 
 pub(super) struct Tick<'a> {
     pub place: Place,
-    /// Within the line.
+    /// The tick's number within the line.
     pub number: u8,
     pub registers: &'a Registers,
     pub notes: &'a [Note; CHANNELS],
@@ -92,7 +92,7 @@ impl Sequencer {
 
     fn tick(&mut self, tune: &Tune) {
         let (mut tones, mut noises, mut modes, mut octaves) = (0, 0, [0; 2], [0; 3]);
-        // Backwards, so that a triplet's first channel has the last word on noise and envelope.
+        // Channels run backwards, so that a triplet's first channel decides its noise and envelope.
         for (index, channel) in self.channels.iter_mut().enumerate().rev() {
             let (number, frame) = (index as u8, channel.tick(tune));
             self.registers.set(AMPLITUDE + number, frame.level[1] << 4 | frame.level[0]);

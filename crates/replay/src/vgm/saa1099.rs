@@ -79,7 +79,7 @@ fn max_delay(clock: Clock) -> Result<u32, LoadError> {
     Ok(u32::from(u16::MAX) * SAMPLES_PER_SECOND / clock.hertz)
 }
 
-/// Its number in [`INSTRUMENTS`], from 1.
+/// A source's number in [`INSTRUMENTS`], from 1.
 fn instrument(source: Source) -> u8 {
     match source {
         Source::Tone => 1,

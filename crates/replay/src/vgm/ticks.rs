@@ -7,11 +7,12 @@ use rowlock_formats::vgm::{Log, SAMPLES_PER_SECOND, Write};
 const MAX_MOMENTS: usize = 1 << 18;
 /// A shared tick takes no further moment once it has this many writes.
 const FULL_TICK: usize = 128;
-/// Thousands of times what a real chip could take. The audio thread has to make them all at once.
+/// The most writes in a tick, which the audio thread has to make at once. A real chip takes
+/// thousands of times fewer.
 const MAX_TICK_WRITES: usize = 4096;
 
 pub(super) struct Tick<'a> {
-    /// In the log's samples.
+    /// The tick's start, in the log's samples.
     pub start: u32,
     pub seconds: f64,
     /// The writes on the very end of the log, if this tick is where it loops to.

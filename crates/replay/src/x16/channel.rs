@@ -32,7 +32,7 @@ pub(super) struct Tone {
     pub wave: Wave,
     pub algorithm: Option<u8>,
     pub feedback: Option<u8>,
-    /// On the PSG, what is left of the note before.
+    /// The level that is left of the previous note on the PSG.
     pub tail: i32,
 }
 
@@ -51,7 +51,7 @@ impl Tone {
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Gate {
     Held,
-    /// The fade is the PSG's: an FM patch has its own.
+    /// The key is up. Only the PSG uses the fade, as an FM patch has its own release.
     Released(Fade),
     #[default]
     Cut,
@@ -95,7 +95,7 @@ impl Oscillator {
     }
 }
 
-/// Zero stands for the value before.
+/// Stores a value and gives it back. Zero stands for the previous value.
 fn remember(memory: &mut u8, value: u8) -> i32 {
     if value != 0 {
         *memory = value;
@@ -114,7 +114,7 @@ struct Shaping {
 #[derive(Clone, Default, PartialEq)]
 pub(super) struct Channel {
     is_fm: bool,
-    /// `None` until the first note.
+    /// The last tick's output, or `None` until the first note.
     pub tone: Option<Tone>,
     /// The instrument for the next note, and that of the present one.
     chosen: Option<u8>,
@@ -123,7 +123,7 @@ pub(super) struct Channel {
     /// Ticks since the note started, up to 255.
     age: u8,
     pitch: i32,
-    /// Where portamento leads.
+    /// The pitch that portamento leads to.
     target: i32,
     fine_tune: i32,
     volume: i32,
@@ -261,7 +261,7 @@ impl Channel {
         (self.vibrato.phase, self.tremolo.phase) = (0, 0);
     }
 
-    /// The effects that outlast their row.
+    /// Applies the effects that outlast their row.
     fn set(&mut self, effect: Effect) {
         match effect {
             Effect::Envelope(destination, number) => {
@@ -295,7 +295,7 @@ impl Channel {
         self.pitch = self.pitch.clamp(0, HIGHEST_PITCH);
     }
 
-    /// Works out this tick's tone, and moves envelopes and fades on.
+    /// Works out this tick's output, and moves envelopes and fades on.
     fn sound(&mut self, bank: &Bank, onset: bool, bend: i32, dip: i32) -> Tone {
         let psg = bank.psg(self.instrument);
         let own = if self.is_fm { &bank.fm(self.instrument).envelopes } else { &psg.envelopes };

@@ -1,4 +1,4 @@
-//! Puts a tone on a channel of the YM2151.
+//! Writes a channel's output to the YM2151.
 
 use std::ops::Range;
 
@@ -68,7 +68,8 @@ fn write_shared(port: &mut Port, channel: u8, patch: &FmPatch) {
     }
 }
 
-/// In the chip's steps of 0.75 dB. The volume is an amplitude, and an envelope's step is 0.5 dB.
+/// The attenuation in the chip's steps of 0.75 dB. The volume is an amplitude, and an envelope's
+/// step is 0.5 dB.
 fn attenuation(tone: &Tone) -> i32 {
     if tone.volume == 0 || tone.level == 0 {
         return SILENT;

@@ -51,7 +51,8 @@ fn record(
             if tick == 0 {
                 recorder.row(row.place);
             }
-            // A song that never settles repeats a pass from another state than it was recorded in.
+            // A song that never settles repeats a pass from a different state, so each later pass
+            // restates the registers.
             if std::mem::take(&mut restate) {
                 state.registers.restate(tick_writes);
             }
@@ -179,7 +180,7 @@ impl State {
 struct InstrumentNumbers(Vec<(ChannelKind, u8)>);
 
 impl InstrumentNumbers {
-    /// Those past the 255th share its number.
+    /// An instrument's number. Instruments past the 255th share number 255.
     fn number(&mut self, kind: ChannelKind, instrument: u8) -> u8 {
         let known = self.0.iter().position(|&known| known == (kind, instrument));
         if known.is_none() && self.0.len() < usize::from(u8::MAX) {

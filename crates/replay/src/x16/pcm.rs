@@ -11,11 +11,11 @@ const FULL_VOLUME: u8 = 15;
 pub(super) struct PcmChannel {
     note: Option<u8>,
     onset: bool,
-    /// False once the note has been cut or has faded.
+    /// Whether the note sounds, which ends when it is cut or has faded.
     playing: bool,
     releasing: bool,
     volume: u8,
-    /// In semitones.
+    /// The semitones by which effects have lowered the note.
     lowered: u8,
 }
 

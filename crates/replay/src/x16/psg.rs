@@ -1,4 +1,4 @@
-//! Puts a tone on a voice of VERA's PSG.
+//! Writes a channel's output to a voice of VERA's PSG.
 
 use rowlock_chips::vera;
 

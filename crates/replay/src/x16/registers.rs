@@ -11,7 +11,7 @@ pub(super) const PM_DEPTH: u8 = 0x1a;
 const KEY_ON: u8 = 0x08;
 const PCM_STOP: u8 = 0x80;
 
-/// `None` is a register that is still as a reset left it.
+/// The registers as last written. `None` is a register that is still as a reset left it.
 #[derive(Clone, PartialEq)]
 pub(super) struct Registers {
     psg: [Option<u8>; 64],
@@ -54,7 +54,7 @@ impl Registers {
         writes.extend(self.pcm_volume.map(|volume| Write::PcmControl(stop | volume)));
     }
 
-    /// One channel's voice of a line of the trace.
+    /// Writes one channel's part of a line of the trace.
     pub fn describe(&self, channel: usize, text: &mut String) -> fmt::Result {
         if channel == PCM {
             let [volume, rate] = [self.pcm_volume, self.pcm_rate].map(Option::unwrap_or_default);

@@ -95,7 +95,7 @@ impl Sequencer {
         song.order(self.order)?.get(self.row)
     }
 
-    /// Where channels disagree, the last one wins.
+    /// Applies a row's song-wide effects. Where channels disagree, the last one wins.
     fn obey(&mut self, song: &Song, cells: &Row) -> Jump {
         let mut jump = Jump::default();
         for index in 0..PCM {

@@ -55,7 +55,7 @@ pub(super) fn replay(log: Log) -> Result<Replay, LoadError> {
     Ok(Replay { about, timeline, score, sheet: None })
 }
 
-/// It refuses a log that no timeline can hold, before any work is spent on it.
+/// Counts a log's ticks, and refuses one that no timeline can hold before any work is spent on it.
 fn count_ticks<'a>(
     commands: impl Iterator<Item = &'a Command>,
     joined: u8,

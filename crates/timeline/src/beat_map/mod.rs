@@ -8,7 +8,7 @@ pub use orders::{Fit, MappedOrder};
 
 use crate::{Beats, SongSeconds, unroll};
 
-/// Positions this close are the same position, summed in another order.
+/// Two positions this close differ only by rounding, and count as equal.
 pub const SAME_BEAT: f64 = 1e-6;
 
 /// Where a song's rows and bars fall, in beats from its first bar line, through any number of passes.
@@ -19,7 +19,8 @@ pub struct BeatMap {
     pub(crate) downbeat: usize,
     pub(crate) set_up: usize,
     pub(crate) rows: Vec<MappedRow>,
-    /// At least two, from the first row's start to the last one's end. Time runs evenly between them.
+    /// Two or more points, from the first row's start to the last row's end. Time runs evenly
+    /// between them.
     pub(crate) anchors: Vec<Anchor>,
     pub(crate) bar_lines: Vec<f64>,
     pub(crate) orders: Vec<MappedOrder>,
@@ -28,9 +29,9 @@ pub struct BeatMap {
 
 #[derive(Clone, Copy)]
 pub struct MappedRow {
-    /// Where it starts, with swing evened out.
+    /// The beat that the row starts on, with swing evened out.
     pub beat: Beats,
-    /// The beats that it would last if it were not held, squeezed or skipped.
+    /// The beats that the row would last if it were not held, squeezed or skipped.
     pub written: f64,
 }
 
@@ -68,7 +69,7 @@ impl BeatMap {
         (60e6 / self.beat_seconds).round() / 1e6
     }
 
-    /// At the song's main speed.
+    /// The rows in a beat at the song's main speed.
     pub fn rows_per_beat(&self) -> f64 {
         self.rows_per_beat
     }

@@ -10,13 +10,13 @@ use crate::Beats;
 #[non_exhaustive]
 pub struct MappedOrder {
     pub order: u16,
-    /// The count of its first row.
+    /// The count of the order's first row.
     pub row: usize,
-    /// Where it starts, from the first bar line. Silent rows that are skipped come before zero.
+    /// The order's start, from the first bar line. Skipped silent rows come before zero.
     pub beat: Beats,
-    /// How long it lasts.
+    /// The order's length.
     pub beats: f64,
-    /// Empty if all of its rows are plain ones at the song's main speed.
+    /// The adjustments to its rows. Plain rows at the song's main speed need none.
     pub fits: Vec<Fit>,
 }
 

@@ -21,7 +21,7 @@ const MOST_SQUEEZED: f64 = 0.76;
 /// A pass whose rows have their lengths.
 pub struct FittedPass {
     pub pass: Pass,
-    /// Without the holds.
+    /// The length of each row, without its hold.
     pub lengths: Vec<RowLength>,
     /// The lengths before any were squeezed or skipped.
     pub written: Vec<f64>,
@@ -150,7 +150,7 @@ impl FittedPass {
         match target - beats {
             short if short > SAME_BEAT => self.holds[rows.end - 1] = short,
             short if short < -SAME_BEAT => self.squeeze(rows, -short),
-            // This takes up the rounding of sums, which would otherwise grow with each loop.
+            // The last row absorbs the rounding error, which would otherwise grow with each pass.
             short => self.lengths[rows.end - 1].beats += short,
         }
     }

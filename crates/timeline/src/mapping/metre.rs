@@ -39,7 +39,8 @@ impl Metre {
         let is_main = |run: &Range<usize>| {
             steady.is_none() || is_same_length(pass.rows[run.start].seconds, row_seconds)
         };
-        // A fill leaves the rows around it in step, so a visit that is mostly main counts whole.
+        // A fill leaves the rows around it in step, so a visit that is mostly at the main speed
+        // counts whole.
         let main_part = |visit: &Range<usize>| {
             let main: Vec<_> =
                 pass.steady_runs(visit.clone()).into_iter().filter(is_main).collect();
@@ -50,7 +51,7 @@ impl Metre {
         let rhythm = Rhythm::new(pass, main.iter().cloned());
         let is_compound = rhythm.grouping() == Grouping::Compound;
 
-        // Rows that no note needs say nothing of the beat, so they never move it from the usual.
+        // Empty rows say nothing of the beat, so only rows with notes can change the usual count.
         let uses_rows_between = |step| rhythm.accents(step)[1..].iter().any(|&accent| accent > 0.0);
         let bpm = |rows: usize| (60e6 / (row_seconds * rows as f64)).round() / 1e6;
         let mut rows = if is_compound { 6 } else { 4 };
@@ -116,7 +117,7 @@ pub fn commonest_length<'a>(
     Some(seconds / rows)
 }
 
-/// Four, unless most patterns are whole bars of three, five or seven, and the notes agree.
+/// The beats in a bar: four, unless the patterns' lengths and the notes agree on 3, 5 or 7.
 fn beats_per_bar(rhythm: &Rhythm, spans: &[Range<usize>], rows_per_beat: usize) -> u8 {
     let rows: usize = spans.iter().map(Range::len).sum();
     let fills = |beats: u8| {

@@ -158,8 +158,8 @@ impl BeatMap {
     }
 }
 
-/// All passes up to the end of the first whole cycle, and the index of the first that repeats.
-/// The first pass never does, because only it starts from silence.
+/// All passes up to the end of the first whole cycle, and the index of the first that repeats. The
+/// first pass never repeats, because only it starts from silence.
 fn read_passes(timeline: &Timeline) -> (Vec<Pass>, Option<usize>) {
     let Some(cycle) = timeline.cycle() else {
         return (vec![Pass::new(timeline, 0..timeline.rows().len() as u64)], None);

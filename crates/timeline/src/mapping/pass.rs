@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::ticks::SAME_TIME;
 use crate::{Place, SongSeconds, TickCount, Timeline};
 
-/// Swing is a cycle of row lengths with one of these periods.
+/// The periods, in rows, at which a swing can repeat its row lengths.
 const SWING_PERIODS: [usize; 5] = [2, 3, 4, 6, 8];
 const LEAST_SWING_CYCLES: usize = 3;
 /// A row that is more than this many times its neighbour is a rest, not swing.
@@ -28,9 +28,9 @@ pub struct Pass {
 pub struct PassRow {
     pub place: Place,
     pub start: f64,
-    /// When its last tick starts.
+    /// The start of the row's last tick.
     pub last_tick: f64,
-    /// Its length with swing evened out.
+    /// The row's length with swing evened out.
     pub seconds: f64,
     /// The weight of the notes that start in it.
     pub accent: f64,
@@ -146,7 +146,7 @@ pub fn runs(range: Range<usize>, belong: impl Fn(usize, usize) -> bool) -> Vec<R
     runs
 }
 
-/// Gives the rows of each repeating cycle of lengths the cycle's mean.
+/// Gives each repeating group of row lengths the group's mean.
 fn even_out_swing(rows: &mut [PassRow]) {
     let written: Vec<f64> = rows.iter().map(|row| row.seconds).collect();
     if written.iter().all(|&seconds| is_same_length(seconds, written[0])) {
@@ -163,7 +163,7 @@ fn even_out_swing(rows: &mut [PassRow]) {
             if !repeats(run.start) || !swings || run.len() < (LEAST_SWING_CYCLES - 1) * period {
                 continue;
             }
-            // A steady row beside the swing can match it by chance, so part cycles are left out.
+            // A steady row beside the swing can match it by chance, so partial groups are left out.
             let (mut start, mut end) = (run.start, run.end + period);
             if end < rows.len() || start > 0 {
                 let spare = (end - start) % period;

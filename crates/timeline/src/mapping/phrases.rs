@@ -14,7 +14,7 @@ const CLEAR_ROWS: usize = 32;
 const CLEAR_NOTES: usize = 6;
 /// The first row of each group must carry this many times the accent of any other.
 const CLEAR_ACCENT: f64 = 1.08;
-/// Fewer rows are no phrase, even if they fill a bar.
+/// The fewest rows in a phrase, even if fewer would fill a bar.
 pub const PHRASE_ROWS: usize = 16;
 /// Fewer rows than this ahead of a phrase, at the start of a pass, lead into it.
 pub const PICKUP_ROWS: usize = 64;

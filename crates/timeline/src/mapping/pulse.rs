@@ -6,14 +6,14 @@ use std::collections::BTreeMap;
 
 use crate::{BeatMap, Row, Timeline};
 
-/// Tempos that a musician would set a DAW to.
+/// The range of tempos that a musician would set a DAW to.
 pub(super) const SLOWEST: f64 = 70.0;
 pub(super) const FASTEST: f64 = 200.0;
 
 /// A song's beat.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Pulse {
-    /// The number that suits the song.
+    /// The rows per beat that suit the song.
     pub rows_per_beat: u8,
     row_seconds: f64,
     /// The beat map's tempo, if the song has a map.
@@ -56,7 +56,7 @@ impl Pulse {
         let uses_rows_between =
             |step| notes.iter().enumerate().any(|(r, n)| r % step != 0 && n != &0);
         let mut pulse = at(if is_in_threes(&notes) { 6 } else { 4 })?;
-        // Rows that no note needs say nothing of the beat, so they never move it from the usual.
+        // Empty rows say nothing of the beat, so only rows with notes can change the usual count.
         while pulse.bpm(None) > FASTEST && pulse.rows_per_beat <= 8 {
             if !uses_rows_between(usize::from(pulse.rows_per_beat)) {
                 break;

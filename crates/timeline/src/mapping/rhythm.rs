@@ -50,7 +50,7 @@ impl<'a> Rhythm<'a> {
         shares.iter().sum::<f64>() / shares.len().max(1) as f64
     }
 
-    /// The accents on each row of a cycle of `period` rows, counted from the start of each span.
+    /// The total accent on each of `period` rows, counted from the start of each span.
     pub fn accents(&self, period: usize) -> Vec<f64> {
         let mut accents = vec![0.0; period];
         for span in &self.spans {

@@ -26,13 +26,13 @@ const REST: f64 = 2.1;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct RowLength {
     pub beats: f64,
-    /// Why it is not simply a row of the song's main speed.
+    /// The reason why the row is not a plain one at the song's main speed.
     pub fit: Option<Fit>,
     /// Whether the row starts exactly on its beat. Other rows keep their proportions, for swing.
     pub is_pinned: bool,
 }
 
-/// A section's row, in seconds and in beats.
+/// The length of a section's rows, in seconds and in beats.
 #[derive(Clone, Copy)]
 struct Speed {
     seconds: f64,
@@ -61,7 +61,7 @@ struct Sections<'a> {
     pass: &'a Pass,
     metre: Metre,
     main: Speed,
-    /// By row.
+    /// The kind of run that each row is in.
     kinds: Vec<RunKind>,
 }
 

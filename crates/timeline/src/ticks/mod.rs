@@ -24,7 +24,7 @@ pub struct Timeline {
     owners: Vec<usize>,
     /// The start of each tick in the song's own seconds, and then the end of the last.
     starts: Vec<f64>,
-    /// By tick, and then by lane.
+    /// The voices, by tick and then by lane.
     voices: Vec<Voice>,
     rows: Vec<Row>,
     pub(crate) stated_metre: Option<StatedMetre>,
@@ -43,7 +43,7 @@ struct Cycle {
     row: usize,
 }
 
-/// Times this close are the same time, summed in another order.
+/// Two times this close differ only by rounding, and count as equal.
 pub(crate) const SAME_TIME: f64 = 1e-9;
 
 impl Timeline {
@@ -166,7 +166,7 @@ impl Timeline {
         self.stated_metre = Some(metre);
     }
 
-    /// `None` if the song has no rows, or keeps a fixed grid.
+    /// The beat map, unless the song has no rows or keeps a fixed grid.
     pub fn beat_map(&self) -> Option<&BeatMap> {
         self.beat_map.as_ref()
     }

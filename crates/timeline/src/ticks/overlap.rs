@@ -30,7 +30,7 @@ impl Timeline {
         self.shrink_to_fit();
     }
 
-    /// The first of the ticks before the cycle that are the same as its last.
+    /// The start of the run of ticks before the cycle that match the cycle's last ticks.
     fn overlap_start(&self, cycle: Cycle, are_alike: impl Fn(usize, usize) -> bool) -> usize {
         let (ticks, rows) = (self.ticks() - cycle.tick, self.rows.len() - cycle.row);
         // Within a pass, only one pass end leaves the cycle and only one enters it.
@@ -58,7 +58,7 @@ impl Timeline {
 mod tests {
     use crate::{Ending, Place, Recorder, TickCount, Timeline, Voice};
 
-    /// Passes that differ in their first rows, and come round after one to three of them.
+    /// A song whose passes differ in their first rows, and repeat after one to three passes.
     fn random_song(seed: u64) -> Timeline {
         let mut random = fastrand::Rng::with_seed(seed);
         let (rows, first_repeated, passes) = (random.u16(1..9), random.u8(..3), random.u8(1..4));

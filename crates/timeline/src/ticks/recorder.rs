@@ -33,7 +33,7 @@ impl Recorder {
         Self::record_lanes(channels, &[], state, play_pass)
     }
 
-    /// The same, with a further lane for each channel in `further`, after the channels' own.
+    /// Records as [`Recorder::record`] does, with an extra lane for each channel in `further`.
     pub fn record_lanes<State: Clone + PartialEq>(
         channels: usize,
         further: &[usize],

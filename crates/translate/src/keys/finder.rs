@@ -16,7 +16,7 @@ struct Candidate {
     steps: Vec<TemplateStep>,
     energy: f32,
     key: usize,
-    /// Its loudest moment, and where that is.
+    /// The note's loudest sound, and where that is.
     peak: Sound,
     peak_at: LaneTick,
 }
@@ -52,7 +52,7 @@ fn key_of(voice: Voice) -> usize {
 pub struct TemplateFinder<'a> {
     timeline: &'a Timeline,
     song: &'a SongAnalysis,
-    /// These two are by instrument number: how often it plays each key, and its best note so far.
+    /// For each instrument number: how often it plays each key, and its best note so far.
     counts: Vec<[u32; 128]>,
     best: Vec<Candidate>,
     /// Each lane's present note.
@@ -96,7 +96,8 @@ impl<'a> TemplateFinder<'a> {
         (note.energy, note.peak) = (0.0, Sound::default());
     }
 
-    /// By instrument number, from 0. Only a sample bank has templates that the song never plays.
+    /// The templates by instrument number, from 0. Only a sample bank has some that the song never
+    /// plays.
     pub fn finish(mut self) -> Vec<Option<NoteTemplate>> {
         (0..self.notes.len()).for_each(|lane| self.close(lane));
         (0..=u8::MAX)

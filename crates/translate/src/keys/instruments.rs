@@ -8,14 +8,14 @@ use crate::model::Detuning;
 use crate::song::SongAnalysis;
 use crate::target::{LiveTarget, NoteTemplate, VoiceMap};
 
-/// In the order of [`Chip::ALL`].
+/// Each chip's target and voice map, in the order of [`Chip::ALL`].
 type Targets = [(Arc<dyn LiveTarget>, VoiceMap); Chip::ALL.len()];
 
-/// What a song's instruments need to be played by, and sent as, MIDI keys.
+/// All that is needed to play a song's instruments from MIDI keys, and to send its notes as keys.
 pub struct LiveInstruments {
     pub(super) song: Arc<SongAnalysis>,
     pub(super) targets: Targets,
-    /// These two are by instrument number, from 0.
+    /// The templates and the key offsets are by instrument number, from 0.
     templates: Vec<Option<NoteTemplate>>,
     key_offsets: Vec<f32>,
 }

@@ -1,4 +1,4 @@
-//! The audio thread's half of keys.
+//! Plays the notes of MIDI keys on the audio thread.
 
 use std::sync::Arc;
 
@@ -9,10 +9,10 @@ use super::instruments::LiveInstruments;
 use crate::model::Sound;
 use crate::target::{KEY_TICK_SECONDS, LiveNote, LiveVoice, MAX_SAMPLE_HERTZ, NoteState};
 
-/// How far a slot is through its note.
+/// The note in one slot of the pool, and how far it has played.
 #[derive(Clone, Copy)]
 struct Slot {
-    /// Its place in [`Chip::ALL`].
+    /// The chip's index in [`Chip::ALL`].
     chip: usize,
     instrument: u8,
     key: f32,
@@ -20,7 +20,7 @@ struct Slot {
     gain: f32,
     ticks: u32,
     frames_to_tick: usize,
-    /// The values of its sample that have passed.
+    /// The frames of its sample that have been played.
     played: f64,
     has_ended: bool,
     state: NoteState,
@@ -39,7 +39,7 @@ pub struct NoteChunk<'a> {
 pub struct VoicePool {
     instruments: Arc<LiveInstruments>,
     slots: Vec<Option<Slot>>,
-    /// By chip, and then by slot.
+    /// The voices, by chip and then by slot.
     voices: Vec<Vec<Box<dyn LiveVoice>>>,
     signals: Vec<Signal>,
     tick_frames: usize,

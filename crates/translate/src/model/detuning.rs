@@ -15,7 +15,7 @@ impl Detuning {
         (self.sin, self.cos) = (self.sin + sin, self.cos + cos);
     }
 
-    /// The mean, from -1/2 to 1/2.
+    /// The mean detuning, from -1/2 to 1/2.
     pub fn semitones(self) -> f32 {
         self.sin.atan2(self.cos) / TAU
     }

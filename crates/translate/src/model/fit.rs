@@ -50,7 +50,7 @@ impl WeightedHarmonics {
         weighted
     }
 
-    /// The cosine between the two.
+    /// The cosine similarity of two sets of harmonics.
     pub fn nearness(&self, other: &Self) -> f32 {
         let mut sums = [0.0; 8];
         for (a, b) in self.0.as_chunks::<8>().0.iter().zip(other.0.as_chunks::<8>().0) {
@@ -59,7 +59,7 @@ impl WeightedHarmonics {
         sums.iter().sum()
     }
 
-    /// The place of the nearest candidate, and how near it is.
+    /// The index of the nearest candidate, and how near it is.
     pub fn nearest(&self, candidates: &[Self]) -> (usize, f32) {
         let scores = candidates.iter().map(|candidate| self.nearness(candidate)).enumerate();
         scores.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, 0.0))

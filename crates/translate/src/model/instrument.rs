@@ -45,7 +45,7 @@ pub enum Timbre {
     Wave,
     Square,
     Pulse,
-    /// On the SAA1099, this and the triangle are envelope buzzes.
+    /// A saw wave. On the SAA1099, this and the triangle are envelope buzzes.
     Saw,
     Triangle,
     Noise,
@@ -111,7 +111,7 @@ impl FromStr for Timbre {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Voicing {
     pub offered: Vec<Timbre>,
-    /// What it gets without an override.
+    /// The voice that the instrument gets without an override.
     pub automatic: Timbre,
     pub chosen: Timbre,
 }
@@ -128,9 +128,9 @@ pub struct Instrument {
     pub pitch: Option<f32>,
     /// Whether the song plays it.
     pub used: bool,
-    /// Its loudness through a note, in [`Instrument::POINTS`] steps from 0 to 1.
+    /// The loudness through a note, in [`Instrument::POINTS`] steps from 0 to 1.
     pub envelope: Vec<f32>,
-    /// A cycle of it, or a moment of its noise, in [`Instrument::POINTS`] steps from -1 to 1.
+    /// One cycle of the wave, or a moment of noise, in [`Instrument::POINTS`] steps from -1 to 1.
     pub waveform: Vec<f32>,
     pub(crate) voicings: Vec<(Chip, Voicing)>,
 }
@@ -138,7 +138,7 @@ pub struct Instrument {
 impl Instrument {
     pub const POINTS: usize = 64;
 
-    /// `None` on the song's own chip, which plays it as written.
+    /// The instrument's voices on a chip. The song's own chip plays it as written, and has none.
     pub fn voicing(&self, chip: Chip) -> Option<&Voicing> {
         self.voicings.iter().find(|(one, _)| *one == chip).map(|(_, voicing)| voicing)
     }

@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::instrument::Timbre;
 
-/// By instrument number, from 1.
+/// The overrides by instrument number, from 1.
 pub type Overrides = BTreeMap<u8, Override>;
 
 /// How one instrument is played on the chips that the song was not written for.
@@ -22,9 +22,9 @@ pub struct Override {
     x16: Option<Timbre>,
     #[serde(skip_serializing_if = "Option::is_none")]
     saa1099: Option<Timbre>,
-    /// Held to [`Override::OCTAVES`].
+    /// The transposition in octaves, clamped to [`Override::OCTAVES`].
     pub octave: i8,
-    /// Held to [`Override::DECIBELS`].
+    /// The change of level, clamped to [`Override::DECIBELS`].
     pub level_db: f32,
 }
 
@@ -32,7 +32,8 @@ impl Override {
     pub const OCTAVES: RangeInclusive<i8> = -4..=4;
     pub const DECIBELS: RangeInclusive<f32> = -60.0..=12.0;
 
-    /// `None` leaves the choice to Rowlock, as does a voice that the chip does not offer.
+    /// The voice chosen for a chip. `None` leaves the choice to Rowlock, as does a voice that the
+    /// chip does not offer.
     pub fn voice(&self, chip: Chip) -> Option<Timbre> {
         match chip {
             Chip::Paula => self.paula,

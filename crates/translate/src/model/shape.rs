@@ -3,8 +3,8 @@
 /// The RMS of a ramp from -1 to 1, and of noise that is spread evenly between them.
 pub const RAMP_RMS: f32 = 0.577;
 
-/// Each has a width up to 63. A pulse is high for that many steps of 128, plus one. A narrower saw
-/// or triangle has its steps reordered by an exclusive or, as VERA's has.
+/// A wave with a width up to 63. A pulse is high for that many steps of 128, plus one. A narrower
+/// saw or triangle has its steps reordered by an exclusive or, as VERA's has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Shape {
     Pulse(u8),
@@ -18,7 +18,7 @@ impl Shape {
     pub const SAW: Self = Self::Saw(63);
     pub const TRIANGLE: Self = Self::Triangle(63);
 
-    /// From -1 to 1, at one of the 128 steps of its cycle.
+    /// The wave's value, from -1 to 1, at one of the 128 steps of its cycle.
     pub fn at(self, step: u8) -> f32 {
         let value = match self {
             Self::Pulse(width) => 63 * u8::from(step <= width),
@@ -28,7 +28,7 @@ impl Shape {
         f32::from(value) / 31.5 - 1.0
     }
 
-    /// Without its DC.
+    /// The wave's RMS without its DC.
     #[inline]
     pub fn rms(self) -> f32 {
         let Self::Pulse(width) = self else { return RAMP_RMS };

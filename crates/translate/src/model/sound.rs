@@ -8,16 +8,16 @@ pub const MAX_TONES: usize = 3;
 /// The amplitudes of a wave's harmonics, from the fundamental. Their squares sum to 1.
 pub type Harmonics = [f32; 32];
 
-/// Levels are the RMS at the output on the louder side, where full scale is 1.
+/// One lane's sound. Levels are the RMS at the output on the louder side, where full scale is 1.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Sound {
     pub instrument: u8,
     pub onset: bool,
-    /// Those that sound come first.
+    /// The tones, with the audible ones first.
     pub tones: [Tone; MAX_TONES],
     pub wave: Wave,
     pub noise: Noise,
-    /// Left and right. The louder is 1.
+    /// The gains on the left and right. The louder is 1.
     pub pan: [f32; 2],
     /// The sample that the tones and noise stand for, if there is one.
     pub sample: Option<PlayingSample>,
@@ -32,21 +32,21 @@ pub struct Tone {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Noise {
-    /// How often it takes a new value.
+    /// The rate at which the noise takes a new value.
     pub hertz: f32,
     pub level: f32,
 }
 
-/// A sample on its way through a tick.
+/// The state of a sample's playback during one tick.
 #[derive(Clone, Copy, Debug)]
 pub struct PlayingSample {
-    /// Which of the palette's samples it is.
+    /// The sample's index in the palette.
     pub index: usize,
     pub position: usize,
     pub hertz: f32,
-    /// What a full-scale byte comes out at.
+    /// The output level of a full-scale byte.
     pub gain: f32,
-    /// Whether it got to this place by a jump.
+    /// Whether the sample starts or jumps on this tick.
     pub starts: bool,
 }
 
@@ -88,7 +88,7 @@ impl Sound {
         }
     }
 
-    /// Pans it as these levels on the left and right would, and gives the louder.
+    /// Pans the sound as these levels on the left and right would, and gives the louder.
     pub fn pan_to(&mut self, [left, right]: [f32; 2]) -> f32 {
         let louder = left.max(right);
         self.pan = if louder > 0.0 { [left / louder, right / louder] } else { [1.0; 2] };

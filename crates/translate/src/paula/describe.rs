@@ -78,7 +78,7 @@ struct DmaPosition {
     /// The bytes of the block that have been played.
     played: f64,
     repeating: bool,
-    /// Whether it has come to another sample since the last tick.
+    /// Whether DMA has moved to another sample since the last tick.
     jumped: bool,
 }
 
@@ -87,12 +87,12 @@ struct PaulaDescriber<'a> {
     palette: &'a Palette,
     /// For each value of the pan register: the pan, and the peak on the louder side.
     pans: [([f32; 2], f32); 256],
-    /// `None` until the channel's first note.
+    /// Each channel's position, or `None` until its first note.
     channels: Vec<Option<DmaPosition>>,
 }
 
 impl DmaPosition {
-    /// Where it is in the analysed copy of its sample.
+    /// The position in the analysed copy of the sample.
     fn position(&self, analysed: &AnalysedSample, [first, repeat]: [Block; 2]) -> usize {
         let base = match self.repeating && self.block == repeat {
             true => analysed.loop_start as u32,

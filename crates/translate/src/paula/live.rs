@@ -15,7 +15,7 @@ use crate::target::{
     LiveNote, LiveTarget, LiveVoice, NoteState, NoteTemplate, VoiceMap, VoicedSound, copies,
 };
 
-/// One for each note of a chord, and one for noise.
+/// A key needs a DMA channel for each note of a chord, and one for noise.
 const DMA_CHANNELS: usize = MAX_TONES + 1;
 /// A sample is kept shortened by up to this many octaves, which lets DMA keep up with any key.
 const OCTAVES: i8 = 4;

@@ -15,11 +15,11 @@ pub const LONGEST: u32 = 8;
 pub const SILENCE: Block = Block { address: 0, length: 2 };
 pub const NOISE: Table = Table { block: Block { address: 2, length: 1 << 15 }, rms: 0.7 };
 
-/// One cycle, or a loop of noise.
+/// A block that loops one cycle of a wave, or some noise.
 #[derive(Clone, Copy)]
 pub struct Table {
     pub block: Block,
-    /// On a scale where a full-scale byte is 1.
+    /// The RMS, where a full-scale byte is 1.
     pub rms: f32,
 }
 
@@ -27,15 +27,15 @@ pub struct Table {
 pub struct StoredSample {
     pub whole: Block,
     pub repeat: Block,
-    /// Its bytes for each of the original's.
+    /// The stored bytes for each byte of the original.
     pub ratio: f32,
 }
 
 pub struct ChipMemory {
     pub bytes: Vec<i8>,
-    /// By [`place_of`].
+    /// Each wave's tables, indexed by [`place_of`].
     waves: Vec<Option<Box<[Table; LONGEST as usize]>>>,
-    /// By the palette's sample, and by the octaves that it has been shortened by.
+    /// The stored samples, by palette index and by the octaves that each is shortened by.
     samples: BTreeMap<(usize, i8), StoredSample>,
 }
 

@@ -19,7 +19,7 @@ const SHORTEST_PERIOD: f32 = 124.0;
 /// A note keeps its table for as long as its period stays in this range.
 const KEPT_PERIODS: RangeInclusive<f32> = SHORTEST_PERIOD..=8.0 * SHORTEST_PERIOD;
 const FULL_VOLUME: u8 = 64;
-/// Four times what the largest Amiga had.
+/// The most sample memory, which is four times what the largest Amiga had.
 const MAX_MEMORY: usize = 8 << 20;
 /// A sample that changes its rate carries on from a multiple of this many bytes.
 const RESUME_BYTES: u32 = 64;
@@ -140,7 +140,7 @@ enum DmaContent {
 #[derive(Clone, Copy)]
 struct DmaChannel {
     registers: Registers,
-    /// `None` while it is silent.
+    /// What the channel plays, or `None` while it is silent.
     content: Option<DmaContent>,
 }
 
@@ -150,7 +150,7 @@ pub struct VoiceBank {
     memory: Arc<ChipMemory>,
     lanes: Vec<Range<usize>>,
     dmas: Vec<DmaChannel>,
-    /// What a full-scale byte comes out at, on one side, at full volume.
+    /// The output level of a full-scale byte, on one side, at full volume.
     peak: f32,
 }
 
@@ -208,7 +208,7 @@ impl VoiceBank {
     }
 }
 
-/// `tone` and `sample` give what a full-scale byte must come out at.
+/// `tone` and `sample` give the output level that a full-scale byte needs.
 impl DmaChannel {
     fn tone(&mut self, tone: Tone, wave: Wave, onset: bool, memory: &ChipMemory) -> Option<f32> {
         let hertz = fold(hertz_of(tone.pitch), 1.0..=fastest() / 2.0);

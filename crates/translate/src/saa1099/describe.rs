@@ -1,4 +1,4 @@
-//! Takes what an SAA1099 channel plays apart into tone, noise and envelope.
+//! Splits what an SAA1099 channel plays into tone, noise and envelope.
 
 use std::sync::Arc;
 

@@ -14,12 +14,12 @@ use crate::target::{LiveNote, LiveTarget, LiveVoice, VoicedSound, copies};
 
 const ENABLE: u8 = 1;
 
-/// The chip needs nothing from the song.
+/// The SAA1099 as keys play it. It needs nothing from the song.
 pub struct LiveSaa;
 
 #[derive(Clone)]
 struct SaaVoice {
-    /// One that can tune its noise, and one that can buzz.
+    /// A bank that can tune its noise, and a bank that can buzz.
     banks: [VoiceBank; 2],
     chip: Saa1099,
     output: Output,

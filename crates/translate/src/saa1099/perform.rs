@@ -18,7 +18,7 @@ use crate::song::{Palette, Tick};
 use crate::target::{Headroom, Performer, Planner, VoicedSound, check_size, fold, linear_volume};
 
 const TRIPLET: usize = 3;
-/// In hertz.
+/// The range of the chip's tones, in hertz.
 const TONES: RangeInclusive<f32> = 30.6..=7812.0;
 /// The steps a second of noise mode 0. Modes 1 and 2 each halve it.
 const FASTEST_NOISE: f32 = CLOCK as f32 / 256.0;
@@ -52,7 +52,8 @@ impl Planner for SaaPlanner {
     }
 
     fn finish(self: Box<Self>, timeline: &Timeline) -> Result<Box<dyn Performer>, LoadError> {
-        // Four bits of volume are few, so the loudest moments give way to all the rest.
+        // Four bits of volume are few, so the loudest moments are clipped to leave steps for the
+        // rest.
         let bank = VoiceBank::new(&self.needs, self.headroom.gain(0.12));
         check_size(timeline, bank.chips.len() * CHANNELS)?;
         let scores = bank.chips.iter().map(|_| Default::default()).collect();
@@ -97,7 +98,7 @@ struct LaneNeeds {
     noise: f32,
 }
 
-/// How a lane's first voice is switched.
+/// What a lane's first chip channel plays.
 #[derive(Clone, Copy, PartialEq)]
 pub enum VoiceMode {
     Tone,
@@ -140,7 +141,7 @@ impl VoiceMode {
         Some(Self::Buzz { control, clock })
     }
 
-    /// At full volume, where a square's swing is 1.
+    /// The RMS at full volume, where a square's swing is 1.
     pub fn rms(self) -> f32 {
         match self {
             Self::Tone | Self::Noise => 0.5,
@@ -166,7 +167,7 @@ pub struct VoiceBank {
     chips: Vec<Registers>,
     /// The level of the loudest noise in each triplet, which decides the noise's rate.
     noises: Vec<f32>,
-    /// What a square at full volume swings by.
+    /// The swing of a square at full volume.
     swing: f32,
 }
 
@@ -204,7 +205,7 @@ impl VoiceBank {
         Self { lanes, owners, chips: vec![chip; chips], noises, swing }
     }
 
-    /// For one lane that can play any chord, on one chip whose squares swing by 1.
+    /// A bank for one lane that can play any chord, on one chip whose squares swing by 1.
     pub fn solo(buzzes: bool) -> Self {
         Self::new(&[LaneNeeds { voices: TRIPLET, buzzes, ..LaneNeeds::default() }], 1.0)
     }

@@ -9,9 +9,9 @@ use super::spectrum;
 use super::tonality::Tonality;
 use crate::model::{Harmonics, Kind, Noise, PlayingSample, Shape, Sound, Tone, Wave, pitch_of};
 
-/// Loudness is kept for every this many samples.
+/// Loudness is stored once for this many frames.
 const GRAIN: usize = 16;
-/// In hertz at the sample's usual rate.
+/// The lowest note that is looked for, in hertz at the sample's usual rate.
 const LOWEST_NOTE: f32 = 24.0;
 const DC_CORNER: f32 = 8.0;
 /// A sample with no loop that is shorter than this can be a single drum hit.
@@ -26,12 +26,12 @@ const NOISY_PHRASE: f32 = 0.3;
 pub struct AnalysedSample {
     /// What plays once, and then the loop.
     pub data: Vec<i8>,
-    /// Where the loop starts. It is the length if there is none.
+    /// The start of the loop, or the length if there is no loop.
     pub loop_start: usize,
     /// The rate that it is usually played at.
     pub hertz: f32,
     pub kind: Kind,
-    /// The frequency of its lowest note, in cycles a sample.
+    /// The frequency of the lowest note, in cycles a frame.
     pub frequency: Option<f32>,
     /// The energy before each grain.
     energy: Vec<f64>,
@@ -77,7 +77,7 @@ impl AnalysedSample {
         self.frames.first().map(|frame| frame.wave)
     }
 
-    /// Where it is after `played` values, or its end if it has ended.
+    /// The position after `played` frames, or the end if the sample has ended.
     #[inline]
     pub fn position(&self, played: f64) -> usize {
         let (played, length) = (played as i64 as usize, self.data.len() - self.loop_start);
@@ -112,7 +112,7 @@ impl AnalysedSample {
         sound.wave = frame.wave;
     }
 
-    /// The RMS of `span` samples, where a full-scale byte is 1.
+    /// The RMS of `span` frames, where a full-scale byte is 1.
     #[inline(always)]
     pub fn rms(&self, from: f64, span: f64) -> f32 {
         let energy = self.energy_before(from + span) - self.energy_before(from);

@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 
 use super::frame::Frame;
 
-/// The body lies under this, in hertz at the sample's usual rate.
+/// The highest frequency of a drum's body, in hertz at the sample's usual rate.
 const BODY_HERTZ: f32 = 330.0;
 const FRAME_SECONDS: f32 = 0.01;
 const ATTACK_FRAMES: usize = 3;
@@ -16,7 +16,7 @@ pub struct Drum {
     pub frames: Vec<Frame>,
     /// The body's share of the power.
     pub body: f32,
-    /// The body's pitch early on, over its pitch later.
+    /// The ratio of the body's early pitch to its late pitch.
     pub fall: f32,
     /// The share of noise once the attack has passed. A snare has it and a kick does not.
     pub hiss: f32,

@@ -14,7 +14,7 @@ const LEAST_INTERVAL: f32 = 1.09;
 
 #[derive(Clone, Copy)]
 pub struct FoundNote {
-    /// In cycles a sample.
+    /// The fundamental, in cycles a frame.
     pub frequency: f32,
     pub power: f32,
 }
@@ -103,7 +103,7 @@ pub fn chroma(peaks: &[Peak]) -> [f32; 36] {
     chroma
 }
 
-/// The cosine between two lists of amplitudes.
+/// The cosine similarity of two lists of amplitudes.
 pub fn likeness(a: &[f32], b: &[f32]) -> f32 {
     let dot = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
     dot(a, b) / (dot(a, a).sqrt() * dot(b, b).sqrt()).max(1e-12)

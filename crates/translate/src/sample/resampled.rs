@@ -2,14 +2,14 @@ use super::analysed::AnalysedSample;
 
 /// A sample at another rate, from some place in it.
 pub struct Resampled {
-    /// From -128 to 127.
+    /// The values, from -128 to 127.
     pub values: Vec<f32>,
     pub loop_start: Option<usize>,
 }
 
 impl Resampled {
-    /// How many values it has for each of the sample's, which is about 2 to the `octaves`. A
-    /// loop stays a whole number of words.
+    /// The new values for each of the sample's own, which is about 2 to the `octaves`. A loop stays
+    /// a whole number of words.
     pub fn ratio(sample: &AnalysedSample, octaves: i8) -> f32 {
         let (ratio, length) =
             (f32::from(octaves).exp2(), (sample.data.len() - sample.loop_start) as f32);

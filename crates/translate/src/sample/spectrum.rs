@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-/// The longest stretch.
+/// The size of the FFT, which is the longest stretch that it takes.
 pub const SIZE: usize = 4096;
 const BINS: usize = SIZE / 2;
 /// A peak is this far above the lower quartile around it. Noise reaches that in one bin of 1,400.
@@ -12,7 +12,7 @@ const FAINTEST: f32 = 2.5e-4;
 
 #[derive(Clone, Copy)]
 pub struct Peak {
-    /// In cycles a sample.
+    /// The frequency, in cycles a frame.
     pub frequency: f32,
     pub power: f32,
 }
@@ -55,7 +55,7 @@ impl Spectrum {
         self.power.iter_mut().zip(&other.power).for_each(|(sum, power)| *sum += power);
     }
 
-    /// From low to high.
+    /// The peaks, from low to high.
     pub fn peaks(&self) -> Vec<Peak> {
         let (power, lobe) = (&self.power, 2 * self.spread);
         let faintest = (FAINTEST * power.iter().copied().fold(0.0, f32::max)).max(1e-9);

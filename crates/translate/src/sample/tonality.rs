@@ -23,7 +23,8 @@ const SNARE_BODY: f32 = 0.4;
 /// A note whose fundamental has less of the amplitude than this has overtones.
 const PURE: f32 = 0.97;
 
-/// The most [`Tonality::tonal`] that each sign of a drum allows. A weaker sign allows less.
+/// The highest [`Tonality::tonal`] at which each sign of a drum still counts. A weaker sign has a
+/// lower limit.
 const LOW_HIT_TONAL: f32 = 0.6;
 const METAL_TONAL: f32 = 0.8;
 const RINGING_TONAL: f32 = 0.85;
@@ -55,7 +56,8 @@ impl Tonality {
     /// A sample that is less steady than this is a phrase.
     pub const STEADY: f32 = 0.8;
 
-    /// A drum's resonances stand out like notes, so it takes more than peaks to tell it from them.
+    /// Whether the sample is a drum. A drum's resonances stand out like notes, so peaks alone
+    /// cannot tell.
     pub fn is_drum(&self, drum: &Drum, is_low_hit: bool, hertz: f32) -> bool {
         let lowest = self.notes.first().map_or(0.0, |note| note.frequency * hertz);
         let is_out_of_tune = self.notes.windows(2).any(|pair| {
@@ -109,7 +111,7 @@ impl Tonality {
     }
 }
 
-/// `length` samples as near to being around `centre` as `0..end` allows.
+/// A range of `length` frames, centred on `centre` as nearly as `0..end` allows.
 fn centred(centre: usize, length: usize, end: usize) -> Range<usize> {
     let start = centre.saturating_sub(length / 2).min(end - length);
     start..start + length

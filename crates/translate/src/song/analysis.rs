@@ -17,7 +17,7 @@ pub struct SongAnalysis {
     pub(crate) chip: Chip,
     pub(crate) source: Box<dyn Source>,
     pub(crate) palette: Palette,
-    /// These three are by instrument number, from 0.
+    /// The instruments, profiles and harmonics are by instrument number, from 0.
     pub instruments: Vec<Instrument>,
     pub(crate) profiles: Vec<Profile>,
     pub(crate) harmonics: Vec<Harmonics>,

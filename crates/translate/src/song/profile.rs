@@ -12,7 +12,7 @@ use crate::model::{Instrument, Kind, Sound, Wave, pitch_of};
 const KICK_SEMITONES: f32 = 9.0;
 const KICK_SECONDS: f32 = 0.12;
 
-/// One instrument through a song. Its tallies are of energy.
+/// How one instrument is used through a song. Its tallies are weighted by energy.
 #[derive(Clone)]
 pub struct Profile {
     pub energy: f32,
@@ -23,13 +23,13 @@ pub struct Profile {
     pub tones: usize,
     pub sample: Option<usize>,
     pub waves: Tally<Wave>,
-    /// By MIDI note.
+    /// The energy on each MIDI note.
     pitches: [f32; 128],
     /// The semitones from the voice's pitch to the true one, in 64ths.
     offsets: Tally<i32>,
     notes: u32,
     kicks: u32,
-    /// The loudest that it has been at each age, through a second.
+    /// The instrument's highest level at each moment of a note's first second.
     pub envelope: [f32; Instrument::POINTS],
 }
 
@@ -178,7 +178,7 @@ impl<Key: Copy + Ord> Tally<Key> {
         self.entries[self.last].1 += energy;
     }
 
-    /// In the order of the keys.
+    /// The entries in the order of their keys.
     pub fn iter(&self) -> impl Iterator<Item = (Key, f32)> {
         self.places.values().map(|&place| self.entries[place])
     }

@@ -11,7 +11,7 @@ use crate::model::Sound;
 pub trait Source: Any + Send + Sync {
     fn describer<'a>(&'a self, palette: &'a Palette) -> Box<dyn Describer + 'a>;
 
-    /// `Some` if the song's instruments are its samples, whether it plays them or not.
+    /// The sample bank, if the song's instruments are its samples, whether it plays them or not.
     fn sample_bank(&self) -> Option<&SampleBank> {
         None
     }
@@ -30,20 +30,20 @@ pub struct SampleBank {
     pub samples: Vec<usize>,
     /// The rate at which a sample counts as MIDI note 60.
     pub root_hertz: f32,
-    /// What a full-scale byte comes out at, at full volume on one side.
+    /// The output level of a full-scale byte, on one side, at full volume.
     pub peak: f32,
 }
 
 /// Follows a score from its first tick.
 pub trait Describer {
-    /// There is a voice for each lane, and a silent sound to fill in.
+    /// Fills in each lane's sound, which starts silent, from the score and the lane's voice.
     fn tick(&mut self, index: usize, seconds: f32, voices: &[Voice], sounds: &mut [Sound]);
 }
 
 #[derive(Clone, Copy)]
 pub struct Tick {
     pub index: usize,
-    /// Its length.
+    /// The tick's length.
     pub seconds: f32,
     /// Whether every register must be written. The cycle's first tick follows the song's last as
     /// well as the one before it.

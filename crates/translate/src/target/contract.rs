@@ -15,7 +15,7 @@ use crate::model::Timbre;
 use crate::song::{Palette, Profile, SongAnalysis, Tick};
 
 pub trait Target: Sync {
-    /// The timbres that it has for an instrument, beyond those that every chip has.
+    /// The timbres that the chip has for an instrument, beyond those that every chip has.
     fn own_timbres(&self, profile: &Profile) -> &'static [Timbre];
 
     /// The timbre that suits each instrument, by number from 0.

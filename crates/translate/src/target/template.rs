@@ -1,4 +1,4 @@
-//! How one instrument's note goes, at any key.
+//! A note of one instrument, which can be played at any key.
 
 use crate::model::{PlayingSample, Sound, pitch_of};
 use crate::song::Palette;
@@ -29,7 +29,8 @@ pub struct LaneTick {
 }
 
 pub struct NoteTemplate {
-    /// At [`HOME_KEY`], in the centre. If the note sustains, the last step never ends.
+    /// The steps at [`HOME_KEY`], panned to the centre. If the note sustains, the last step never
+    /// ends.
     steps: Vec<TemplateStep>,
     pub is_drum: bool,
     pub loudest: Sound,
@@ -42,7 +43,7 @@ pub struct NoteTemplate {
 }
 
 impl NoteTemplate {
-    /// A sample by itself. `gain` is what a full-scale byte comes out at.
+    /// A template of a sample by itself. `gain` is the output level of a full-scale byte.
     pub fn of_sample(index: usize, gain: f32, is_drum: bool, palette: &Palette) -> Self {
         let playing = PlayingSample { index, position: 0, hertz: 0.0, gain, starts: true };
         let sound = Sound { sample: Some(playing), ..Sound::default() };
@@ -86,13 +87,13 @@ impl NoteTemplate {
         template
     }
 
-    /// Gives every one of its sounds to an instrument.
+    /// Sets the instrument of all of the template's sounds.
     pub fn set_instrument(&mut self, instrument: u8) {
         let sounds = self.steps.iter_mut().map(|step| &mut step.sound);
         sounds.chain([&mut self.loudest]).for_each(|sound| sound.instrument = instrument);
     }
 
-    /// Enough of its sounds to hold its peak and every wave that it passes through.
+    /// Enough of the note's sounds to include its peak and every wave that it passes through.
     pub fn sounds(&self, palette: &Palette) -> impl Iterator<Item = Sound> {
         let samples = self.steps.iter().filter_map(|step| Some((step.sound, step.sound.sample?)));
         let sample = samples.max_by(|a, b| a.1.gain.total_cmp(&b.1.gain));
@@ -107,7 +108,7 @@ impl NoteTemplate {
         steps.filter(|sound| sound.sample.is_none()).chain(through_sample)
     }
 
-    /// Its sound `age` seconds in, when `played` values of any sample have passed. `None` once it
+    /// The note's sound `age` seconds in, after `played` frames of any sample, or `None` once it
     /// has run out.
     pub fn sound(&self, key: f32, age: f32, played: f64, palette: &Palette) -> Option<Sound> {
         let mut sound = self.steps.get(self.steps.partition_point(|step| step.end <= age))?.sound;

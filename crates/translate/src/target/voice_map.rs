@@ -16,7 +16,7 @@ const NOISE_STEPS: f32 = 32.0;
 /// What one lane is to play during one tick.
 #[derive(Clone, Copy)]
 pub struct VoicedSound {
-    /// Its wave is one that the timbre can play.
+    /// The sound, with a wave that the timbre can play.
     pub sound: Sound,
     pub timbre: Timbre,
     pub kind: Kind,
@@ -25,7 +25,7 @@ pub struct VoicedSound {
 }
 
 impl Default for VoicedSound {
-    /// A rest.
+    /// A silent sound.
     fn default() -> Self {
         Self {
             sound: Sound::default(),
@@ -61,7 +61,8 @@ pub struct VoiceMap {
 pub struct NoteState {
     age: f32,
     peak: f32,
-    /// Whether its last tick was silent, so that its voiced sound still holds if the next is.
+    /// Whether the last tick was silent. If the next is too, the lane's [`VoicedSound`] still
+    /// holds.
     rests: bool,
     /// The last instrument and wave, and the wave that was fitted to them.
     fitted: Option<((u8, Wave), Wave)>,

@@ -12,7 +12,7 @@ const NEAR_ENOUGH: f32 = 0.95;
 /// A sound that no FM patch comes this near to would lose most of its overtones in one.
 const TOO_RICH: f32 = 0.8;
 
-/// By instrument number, from 0.
+/// The timbre for each instrument number, from 0.
 pub fn choose(song: &SongAnalysis) -> Vec<Timbre> {
     let pcm_lanes = pcm_lanes(song);
     let timbre = |number: usize| {
@@ -39,8 +39,8 @@ pub fn choose(song: &SongAnalysis) -> Vec<Timbre> {
     (0..song.instruments.len()).map(timbre).collect()
 }
 
-/// An X16 has one PCM voice. Phrases must have it, wherever they play. If none does, it goes to
-/// the lane with the most drums of its own.
+/// The lanes that get PCM, of which an X16 has one voice. Phrases must have it, wherever they play.
+/// With no phrases, it goes to the lane with the most drums of its own.
 fn pcm_lanes(song: &SongAnalysis) -> ChannelSet {
     let of_kind = |wanted: fn(Kind) -> bool| {
         let both = song.instruments.iter().zip(&song.profiles);

@@ -14,7 +14,7 @@ use super::registers::shape_of;
 use crate::model::{Noise, PlayingSample, RAMP_RMS, Sound, Tone, Wave, pitch_of};
 use crate::song::{Describer, Palette, Source, usual_rate};
 
-/// A voice's level is the sum of its carriers over this.
+/// A voice's level is the sum of its carriers divided by this.
 const CARRIERS: f32 = 4.0;
 /// Faster tones are not heard.
 const HIGHEST_TONE: f32 = vera::RATE as f32 * 0.42;
@@ -25,7 +25,7 @@ const MAX_FRAMES: usize = 1 << 23;
 struct BoardState {
     psg: [u8; 4 * PSG_VOICES],
     fm: Registers,
-    /// In cycles.
+    /// The LFO's phase, in cycles.
     lfo_phase: f64,
     /// The seconds since each FM channel's key-on.
     ages: [f32; FM_CHANNELS],
@@ -92,7 +92,7 @@ impl BoardState {
         }
     }
 
-    /// As a MIDI note.
+    /// A channel's pitch, as a MIDI note.
     fn key(&self, channel: usize) -> f32 {
         fm_note(&self.fm, channel) + self.fm_tuning
     }
@@ -122,7 +122,7 @@ pub struct X16Source {
     /// For each of the score's samples that is played: its index in the palette, and the gain on
     /// each side that gives back its levels.
     pub samples: Vec<Option<(usize, [f32; 2])>>,
-    /// By instrument number, from 0.
+    /// The patches by instrument number, from 0.
     patches: Vec<Option<AnalysedPatch>>,
 }
 
@@ -177,7 +177,7 @@ impl X16Source {
     }
 }
 
-/// Left and right, where full scale is 1.
+/// A sample's frames, left and right, where full scale is 1.
 fn frames(sample: &PcmSample) -> impl Iterator<Item = [f32; 2]> {
     let width = 1 + usize::from(sample.sixteen_bit);
     let side = move |bytes: &[u8]| {

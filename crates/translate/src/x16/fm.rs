@@ -42,7 +42,7 @@ impl FmVoice {
         }
     }
 
-    /// `gain` is the one that follows the chip.
+    /// Writes one tick of a tone. `gain` is the gain after the chip.
     pub fn play(
         &mut self,
         writer: &mut ChangeWriter,

@@ -25,7 +25,7 @@ pub struct PatchSnapshot {
     pub channel: usize,
     /// The key bits of the channel's last key-on.
     pub keys: u8,
-    /// A MIDI note.
+    /// The channel's pitch, as a MIDI note.
     pub key: f32,
 }
 
@@ -44,12 +44,12 @@ pub enum AnalysedPatch {
         /// The RMS for carriers whose amplitudes sum to 1.
         rms: f32,
     },
-    /// A sample of it, with its envelope divided out.
+    /// A recording of the patch, with its envelope divided out.
     Recorded { sample: usize, key: f32 },
 }
 
 impl AnalysedPatch {
-    /// One for each snapshot.
+    /// Analyses the patch of each snapshot.
     pub fn all(snapshots: &[&PatchSnapshot], palette: &mut Palette) -> Vec<Self> {
         let mut patches = Vec::new();
         // The chip's channels cost no more together than alone, but only its last has noise.
@@ -127,7 +127,7 @@ impl AnalysedPatch {
 
 /// One held note.
 struct TestNote {
-    /// Its sound divided by its envelope, for as long as it is heard.
+    /// The note's sound divided by its envelope, for as long as it is heard.
     flat: Vec<f32>,
     /// The sum of the carriers' amplitudes in each block.
     envelope: Vec<f32>,

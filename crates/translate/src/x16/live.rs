@@ -60,7 +60,7 @@ struct X16Voice {
     /// fine enough to play in tune.
     pcm_speed: Option<f64>,
     fm: Ym2151,
-    /// VERA's and the YM2151's.
+    /// The resamplers of VERA and of the YM2151.
     resamplers: [Resampler; 2],
 }
 

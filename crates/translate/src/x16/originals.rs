@@ -10,14 +10,14 @@ use super::describe::X16Source;
 use crate::song::SongAnalysis;
 use crate::target::{HOME_KEY, LaneTick, NoteTemplate};
 
-/// The registers that all channels share, but for the PM depth.
+/// The registers that all channels share, except the PM depth.
 const SHARED: [u8; 4] =
     [Registers::NOISE, Registers::LFO_RATE, Registers::LFO_DEPTH, Registers::LFO_WAVE];
 
 pub struct OriginalPatch {
-    /// All that sets it up, in the centre.
+    /// The writes that set the patch up, panned to the centre.
     pub writes: Vec<(u8, u8)>,
-    /// It keeps its channel, because only the last has noise.
+    /// The patch keeps its channel, because only the last channel has noise.
     pub channel: u8,
     /// The write that keys it on.
     pub keys: u8,
@@ -26,7 +26,7 @@ pub struct OriginalPatch {
 }
 
 impl OriginalPatch {
-    /// Its home is the note that the channel is playing.
+    /// Takes a channel's patch. Its home is the note that the channel is playing.
     fn new(registers: &Registers, channel: u8, keys: u8) -> Self {
         let connection = Registers::CONNECTION + channel;
         let own = (connection..=u8::MAX).step_by(CHANNELS);
@@ -42,7 +42,7 @@ impl OriginalPatch {
 
 pub struct OriginalPcm {
     pub sample: PcmSample,
-    /// Its full scale, where that of the palette's copy is 1.
+    /// The sample's full scale, where that of the palette's copy is 1.
     pub size: f32,
 }
 

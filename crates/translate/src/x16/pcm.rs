@@ -12,7 +12,7 @@ use crate::sample::Resampled;
 use crate::song::Palette;
 use crate::target::VoicedSound;
 
-/// Over all boards. A start that does not fit is played by the PSG.
+/// The most bytes of copies over all boards. A start that does not fit is played by the PSG.
 const MAX_BYTES: usize = 6 << 20;
 const MAX_COPIES: usize = 256;
 const FULL_RATE: f32 = 128.0;
@@ -146,7 +146,7 @@ impl PcmVoice {
     }
 }
 
-/// What a full-scale byte comes out at, for each of the 16 volumes.
+/// The output level of a full-scale byte at each of the 16 volumes.
 #[derive(Clone)]
 pub struct PcmVolumes([f32; 16]);
 

@@ -122,7 +122,7 @@ impl LaneNeeds {
 struct LaneVoices {
     psg: Vec<StereoVoice>,
     fm: Vec<FmVoice>,
-    /// With its board.
+    /// The PCM voice, with the number of its board.
     pcm: Option<(usize, PcmVoice)>,
 }
 
@@ -136,7 +136,7 @@ pub struct VoiceBank {
     pcm_volumes: PcmVolumes,
     /// The gain that follows the chips.
     gain: f32,
-    /// By instrument number, from 0.
+    /// The wirings by instrument number, from 0.
     wirings: Arc<[Wiring]>,
 }
 
@@ -175,7 +175,7 @@ impl VoiceBank {
         }
     }
 
-    /// For one lane that can play any sound in the centre but a sample, on one board.
+    /// A bank on one board, for one centred lane that can play any sound but a sample.
     pub fn solo(wirings: Arc<[Wiring]>) -> Self {
         Self::new(
             vec![LaneNeeds { psg: MAX_TONES + 1, fm: MAX_TONES, ..LaneNeeds::default() }],

@@ -15,7 +15,7 @@ const HIGHEST: f32 = 65_535.0 * PSG_STEP;
 #[derive(Clone, Copy)]
 pub struct PsgSound {
     hertz: f32,
-    /// `None` is noise.
+    /// The wave, or `None` for noise.
     shape: Option<Shape>,
     pub level: f32,
 }
@@ -35,7 +35,7 @@ impl PsgSound {
         tones.chain(Some(noise).filter(|noise| noise.level > 0.0))
     }
 
-    /// Its level at full volume.
+    /// The sound's level at full volume.
     pub fn capacity(self) -> f32 {
         PSG_PEAK * self.shape.map_or(RAMP_RMS, Shape::rms)
     }
@@ -54,7 +54,7 @@ impl PsgVolumes {
         }))
     }
 
-    /// `gain` is the one that follows the chip.
+    /// Writes one tick of a voice. `gain` is the gain after the chip.
     pub fn play(
         &self,
         writer: &mut ChangeWriter,

@@ -4,7 +4,7 @@ use rowlock_engines::x16::Write;
 
 use crate::model::Shape;
 
-/// `None` is a register that may hold anything.
+/// A board's registers as last written. `None` is a register that may hold anything.
 #[derive(Clone)]
 pub struct KnownRegisters {
     psg: [Option<u8>; 64],
@@ -57,7 +57,8 @@ pub fn shape_of(register: u8) -> Option<Shape> {
     Some(shape(register & 63))
 }
 
-/// The place in an ascending table of the volume nearest to `wanted`. It is not 0 if it `must_sound`.
+/// The index in an ascending table of the volume nearest to `wanted`. It is not 0 if it
+/// `must_sound`.
 pub fn nearest_volume(table: &[f32], wanted: f32, must_sound: bool) -> u8 {
     let above = table.partition_point(|&volume| volume < wanted).clamp(1, table.len() - 1);
     let below = table[above] - wanted > wanted - table[above - 1];

@@ -51,7 +51,7 @@ pub enum Operator {
 pub type FittedPatch = (u8, [Operator; 4]);
 
 impl Wiring {
-    /// By instrument number, from 0.
+    /// The wiring for each instrument number, from 0.
     pub fn of_song(song: &SongAnalysis) -> Arc<[Self]> {
         let both = song.instruments.iter().zip(&song.harmonics);
         both.map(|(instrument, harmonics)| match instrument.kind {

@@ -8,9 +8,9 @@ use super::tempo::TempoMap;
 
 const PAN: u8 = 10;
 const EXPRESSION: u8 = 11;
-/// In semitones. A channel takes the least that holds its slides.
+/// The bend ranges in semitones. A channel takes the least that holds its slides.
 const BEND_RANGES: [u8; 5] = [2, 12, 24, 48, 96];
-/// In semitones. The chips' tuning tables are this far out, which is no slide.
+/// The chips' tuning tables are out by up to this many semitones, which is not sent as a bend.
 const IN_TUNE: f32 = 0.04;
 
 /// Each message with its pulse, in order. `notes` must not overlap.
@@ -24,7 +24,7 @@ pub fn messages(notes: &[&SongNote], map: &TempoMap) -> Vec<(u64, MidiMessage)> 
     let setup = [(101, 0), (100, 0), (6, range), (38, 0), (101, 127), (100, 127)];
     let mut messages: Vec<_> = setup.map(|(number, value)| (0, controller(number, value))).into();
 
-    // Bend, expression and pan, as they were last sent.
+    // These are the bend, expression and pan that were last sent.
     let mut sent = [None; 3];
     for note in notes {
         let (key, loudest) = (note.key, note.audible().map(|m| m.level).fold(0.0, f32::max));

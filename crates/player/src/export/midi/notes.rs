@@ -15,9 +15,9 @@ pub struct SongNote {
     pub instrument: u8,
     /// Whether another instrument takes over on the way.
     swaps: bool,
-    /// From 0 to 127.
+    /// The MIDI key, from 0 to 127.
     pub key: f32,
-    /// In seconds.
+    /// The note's end, in seconds.
     pub end: f64,
     /// The note's start, and each change after it. At least one is audible.
     pub points: Vec<NotePoint>,
@@ -26,11 +26,11 @@ pub struct SongNote {
 #[derive(Clone, Copy)]
 pub struct NotePoint {
     pub seconds: f64,
-    /// As a MIDI note with a fraction.
+    /// The pitch, as a MIDI note with a fraction.
     pub pitch: f32,
-    /// Linear, up to 1.
+    /// The linear level, up to 1.
     pub level: f32,
-    /// From -1 to 1.
+    /// The pan, from -1 to 1.
     pub pan: f32,
 }
 
@@ -71,7 +71,7 @@ impl SongNote {
     }
 }
 
-/// All notes, by their starts.
+/// All notes, in the order of their starts.
 pub fn find(track: &Track, schedule: RenderSchedule, settings: &Settings) -> Vec<SongNote> {
     let point = |seconds, voice: Voice| {
         let [left, right] = voice.level();

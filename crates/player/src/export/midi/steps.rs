@@ -6,7 +6,7 @@ use rowlock_timeline::{BeatMap, SAME_BEAT};
 #[derive(Clone, Copy)]
 pub struct TempoStep {
     pub seconds: f64,
-    /// Its length.
+    /// The step's length.
     pub beats: f64,
     pub starts_bar: bool,
 }

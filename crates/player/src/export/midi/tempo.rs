@@ -10,7 +10,8 @@ const PULSES_PER_BEAT: u64 = 960;
 const MOST_PULSES_PER_BEAT: u64 = 0x7fff;
 /// The slowest tempo that MIDI holds, in microseconds a beat.
 const SLOWEST: f64 = 0xff_ffff as f64;
-/// Tempos are whole microseconds, so the map strays. This many microseconds off, it turns back.
+/// Tempos are whole microseconds, so the map drifts. It is corrected once it is this many
+/// microseconds off.
 const STRAY: f64 = 50.0;
 
 pub struct TempoMap {
