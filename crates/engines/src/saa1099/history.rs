@@ -10,7 +10,7 @@ use std::ops::{Range, RangeInclusive};
 
 use rowlock_chips::saa1099::{CHANNELS, Generator, Saa1099};
 
-use super::write_filter::{Event, WriteFilter, filter_writes};
+use super::write_filter::{GeneratorWrite, WriteFilter, filter_writes};
 use super::writes::Writes;
 use rowlock_timeline::{TickCount, Timeline};
 
@@ -19,14 +19,14 @@ const SPACING: RangeInclusive<usize> = 96..=384;
 
 pub(super) struct GeneratorHistory {
     /// The writes that disturb the generator.
-    events: Vec<Event>,
+    events: Vec<GeneratorWrite>,
     /// The anchors. The first is at tick 0, and a cycle that has events has an anchor too.
-    anchors: Vec<Anchor>,
+    anchors: Vec<PhaseAnchor>,
     /// How many anchors [`GeneratorHistory::record`] has filled in.
     recorded: usize,
 }
 
-struct Anchor {
+struct PhaseAnchor {
     tick: usize,
     /// The generator's state just before that tick's writes.
     generator: Generator,
@@ -70,13 +70,13 @@ impl GeneratorHistory {
     /// `triplet` is the filter that knows of the channel's envelope.
     fn plan(
         channel: usize,
-        mut events: Vec<Event>,
+        mut events: Vec<GeneratorWrite>,
         triplet: &WriteFilter,
         timeline: &Timeline,
         owners: &[Option<usize>],
     ) -> Self {
         events.shrink_to_fit();
-        let tick_of = |event: &Event| event.tick as usize;
+        let tick_of = |event: &GeneratorWrite| event.tick as usize;
         let clocks_envelope = triplet.envelope_used && channel % 3 == 1;
         let best_of = |ticks: RangeInclusive<usize>| {
             let exposure =
@@ -103,7 +103,7 @@ impl GeneratorHistory {
         }
 
         let phase_matters = triplet.envelope_follows_tone && !channel.is_multiple_of(3);
-        let anchors = ticks.into_iter().map(|tick| Anchor {
+        let anchors = ticks.into_iter().map(|tick| PhaseAnchor {
             tick,
             generator: Saa1099::default().generators[channel % CHANNELS],
             sets_tone: phase_matters
@@ -162,7 +162,7 @@ impl GeneratorHistory {
                 let tick = TickCount(events[0].tick.into()) + offset;
                 let start = clock_of(tick);
                 wait_until(&mut generator, start);
-                for Event { write, .. } in events {
+                for GeneratorWrite { write, .. } in events {
                     if write.delay > 0 {
                         let due = start + u64::from(write.delay);
                         wait_until(&mut generator, due.min(clock_of(tick + 1)));
@@ -175,11 +175,11 @@ impl GeneratorHistory {
         generator
     }
 
-    fn anchor_for(&self, index: usize) -> &Anchor {
+    fn anchor_for(&self, index: usize) -> &PhaseAnchor {
         &self.anchors[self.anchors.partition_point(|anchor| anchor.tick <= index) - 1]
     }
 
-    fn events_in(&self, ticks: Range<usize>) -> &[Event] {
+    fn events_in(&self, ticks: Range<usize>) -> &[GeneratorWrite] {
         let before = |tick| self.events.partition_point(|event| (event.tick as usize) < tick);
         &self.events[before(ticks.start)..before(ticks.end)]
     }

@@ -12,7 +12,7 @@ use rowlock_timeline::Timeline;
 const LATCH_SECONDS: f64 = 0.1;
 
 #[derive(Clone, Copy)]
-pub(super) struct Event {
+pub(super) struct GeneratorWrite {
     pub tick: u32,
     pub write: Write,
 }
@@ -20,7 +20,7 @@ pub(super) struct Event {
 /// The writes that disturb one generator.
 #[derive(Clone, Default)]
 pub(super) struct WriteFilter {
-    pub events: Vec<Event>,
+    pub events: Vec<GeneratorWrite>,
     /// The song's time until which a change of pitch may still be waiting.
     latched_at: f64,
     /// These flags are set only on a triplet's second channel, which has the envelope.
@@ -64,7 +64,7 @@ pub(super) fn filter_writes(
                 let change = Change { before: &before[chip], after: &after[chip], at_end };
                 let filter = &mut filters[chip * CHANNELS + channel];
                 if filter.is_disturbed(channel, register, &change, now) {
-                    filter.events.push(Event { tick: tick as u32, write });
+                    filter.events.push(GeneratorWrite { tick: tick as u32, write });
                 }
             }
             before[chip].set(register, write.value);

@@ -44,7 +44,7 @@ struct Checkpoint {
 }
 
 #[derive(Default)]
-pub(super) struct History {
+pub(super) struct Checkpoints {
     /// The checkpoints of the stored ticks and of some repeats. The last repeat stands for all
     /// later ones.
     checkpoints: Vec<Checkpoint>,
@@ -55,7 +55,7 @@ pub(super) struct History {
     lap: Lap,
 }
 
-impl History {
+impl Checkpoints {
     pub fn record(
         writes: &Writes,
         samples: &[PcmSample],

@@ -17,7 +17,7 @@ use crate::Chip;
 use crate::{Engine, Score};
 pub use board::Board;
 use engine::X16Engine;
-use history::{Envelopes, History};
+use history::{Checkpoints, Envelopes};
 use rowlock_timeline::Timeline;
 pub use voice_reader::VoiceReader;
 pub use writes::{PcmSample, Write, Writes};
@@ -71,7 +71,7 @@ pub struct X16Score {
     samples: Vec<PcmSample>,
     fm_rate: f64,
     has_vera: bool,
-    history: History,
+    history: Checkpoints,
 }
 
 impl X16Score {
@@ -94,7 +94,7 @@ impl X16Score {
     ) -> Self {
         writes.shrink_to_fit();
         let fm_rate = fm_rate(FM_CLOCK);
-        let history = History::record(&writes, &samples, timeline, fm_rate, envelopes);
+        let history = Checkpoints::record(&writes, &samples, timeline, fm_rate, envelopes);
         Self { writes, samples, fm_rate, has_vera: true, history }
     }
 
@@ -102,7 +102,7 @@ impl X16Score {
     pub fn ym2151(mut writes: Writes, clock: u32, timeline: &Timeline) -> Self {
         writes.shrink_to_fit();
         let fm_rate = fm_rate(clock);
-        let history = History::record(&writes, &[], timeline, fm_rate, Envelopes::Moving);
+        let history = Checkpoints::record(&writes, &[], timeline, fm_rate, Envelopes::Moving);
         Self { writes, samples: Vec::new(), fm_rate, has_vera: false, history }
     }
 

@@ -12,7 +12,7 @@ use crate::onsets::X16Onsets;
 use rowlock_timeline::Voice;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Instrument {
+enum InstrumentId {
     Psg(u8),
     Fm([[u8; 6]; OPERATORS]),
     Pcm(u8),
@@ -21,7 +21,7 @@ enum Instrument {
 /// Numbers instruments in the order that they are first heard.
 #[derive(Default)]
 struct Instruments {
-    numbers: HashMap<Instrument, u8>,
+    numbers: HashMap<InstrumentId, u8>,
     names: Vec<String>,
     patches: usize,
 }
@@ -30,11 +30,11 @@ impl Instruments {
     /// Patches past this many share the last one's number, which leaves some for waves and samples.
     const MAX_PATCHES: usize = 192;
 
-    fn number(&mut self, instrument: Instrument, name: impl FnOnce(usize) -> String) -> u8 {
+    fn number(&mut self, instrument: InstrumentId, name: impl FnOnce(usize) -> String) -> u8 {
         if let Some(&number) = self.numbers.get(&instrument) {
             return number;
         }
-        let is_patch = matches!(instrument, Instrument::Fm(_));
+        let is_patch = matches!(instrument, InstrumentId::Fm(_));
         if self.names.len() == usize::from(u8::MAX)
             || (is_patch && self.patches == Self::MAX_PATCHES)
         {
@@ -145,7 +145,7 @@ impl<'a> VoiceReader<'a> {
         let pitch = if hertz > 0.0 { 69.0 + semitones(hertz / 440.0) } else { 0.0 };
         if amplitude > 0.0 && self.waves[index].replace(wave) != Some(wave) {
             let name = |_| format!("PSG {}", format!("{wave:?}").to_lowercase());
-            self.current[index] = self.instruments.number(Instrument::Psg(wave as u8), name);
+            self.current[index] = self.instruments.number(InstrumentId::Psg(wave as u8), name);
         }
         let onset = self.onsets[index].starts(self.now, pitch, amplitude);
         let voice = Voice::new(pitch, panned(amplitude, sides), self.current[index], false);
@@ -166,7 +166,7 @@ impl<'a> VoiceReader<'a> {
             let algorithm = registers.algorithm(channel);
             let name = |patch| format!("FM patch {patch} (algorithm {algorithm})");
             self.current[index] =
-                self.instruments.number(Instrument::Fm(registers.patch(channel)), name);
+                self.instruments.number(InstrumentId::Fm(registers.patch(channel)), name);
             self.transpositions[channel] = transposition(registers, channel);
         }
         let key = 13.0 + registers.key(channel) as f32 / 64.0;
@@ -184,7 +184,7 @@ impl<'a> VoiceReader<'a> {
         let onset = std::mem::take(&mut self.struck[PCM_CHANNEL]);
         if onset {
             let name = |_| format!("PCM sample {index}");
-            self.current[PCM_CHANNEL] = self.instruments.number(Instrument::Pcm(index), name);
+            self.current[PCM_CHANNEL] = self.instruments.number(InstrumentId::Pcm(index), name);
         }
         let root = *self.roots[usize::from(index)].get_or_insert(hertz);
         Voice::new(60.0 + semitones(hertz / root), [amplitude; 2], self.current[PCM_CHANNEL], onset)

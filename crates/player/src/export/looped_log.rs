@@ -11,11 +11,11 @@ pub struct LoopedLog<W> {
     /// The writes with their times in seconds, in order. The last can fall on the very end.
     pub writes: Vec<(f64, W)>,
     pub seconds: f64,
-    pub loop_start: Option<LoopStart>,
+    pub loop_start: Option<LoopPoint>,
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct LoopStart {
+pub struct LoopPoint {
     /// The index of the first write that repeats.
     pub write: usize,
     pub seconds: f64,
@@ -63,7 +63,7 @@ impl<W: Copy + PartialEq> LoopedLog<W> {
         let before = writes[..first].last().map_or(0.0, |write| write.0);
         let last = writes[first..].last().map_or(0.0, |write| write.0 - length);
         let start = earliest.max(before).max(last);
-        let loop_start = Some(LoopStart { write: first, seconds: start });
+        let loop_start = Some(LoopPoint { write: first, seconds: start });
         Self { writes, seconds: start + length, loop_start }
     }
 }

@@ -47,7 +47,7 @@ struct LastBlock {
 }
 
 /// What the host reports for a block, on the time base that is followed.
-struct Reading {
+struct HostReport {
     position: Option<Position>,
     speed: f64,
     /// Whether the other time base carries on from the last block, which means no jump.
@@ -91,14 +91,14 @@ impl TransportFollower {
     ) -> Motion {
         let frames = frames as f64;
         let last = self.last.take().filter(|last| last.time_base == time_base);
-        let reading = self.read(transport, time_base, bpm, last.as_ref(), frames);
-        let prediction = last.as_ref().and_then(|last| self.predict(last, &reading));
+        let report = self.read(transport, time_base, bpm, last.as_ref(), frames);
+        let prediction = last.as_ref().and_then(|last| self.predict(last, &report));
         let position = match prediction {
             Some((due, correction)) => due + correction,
-            None => reading.position.unwrap_or(start),
+            None => report.position.unwrap_or(start),
         };
 
-        let Reading { speed, next_other: other, .. } = reading;
+        let HostReport { speed, next_other: other, .. } = report;
         let (anchor, since) = match (last, prediction) {
             (Some(last), Some((_, 0.0))) if last.speed == speed => {
                 (last.anchor, last.frames_since_anchor)
@@ -122,7 +122,7 @@ impl TransportFollower {
         bpm: f64,
         last: Option<&LastBlock>,
         frames: f64,
-    ) -> Reading {
+    ) -> HostReport {
         let (beats, seconds) = (in_range(transport.beats), in_range(transport.seconds));
         let (beat_speed, second_speed) = (bpm / 60.0 / self.rate, 1.0 / self.rate);
         let (own, speed, other, other_speed) = match time_base {
@@ -134,13 +134,13 @@ impl TransportFollower {
         // Converting assumes one tempo since zero, so it is only good for where a jump lands.
         let converted = other.filter(|_| !other_runs_on).map(|at| at / other_speed * speed);
         let next_other = other.map(|other| other + frames * other_speed);
-        Reading { position: own.or(converted).map(Position), speed, other_runs_on, next_other }
+        HostReport { position: own.or(converted).map(Position), speed, other_runs_on, next_other }
     }
 
     /// Where the last block leads, and the correction that brings this within the host's rounding.
     /// `None` if the host is too far from there, and so has jumped.
-    fn predict(&self, last: &LastBlock, reading: &Reading) -> Option<(Position, f64)> {
-        let Reading { position, speed, other_runs_on, .. } = *reading;
+    fn predict(&self, last: &LastBlock, report: &HostReport) -> Option<(Position, f64)> {
+        let HostReport { position, speed, other_runs_on, .. } = *report;
         let due = last.anchor + last.frames_since_anchor * last.speed;
         let error = position.map_or(0.0, |reported| reported - due);
         let is_beats = last.time_base == TimeBase::Beats;

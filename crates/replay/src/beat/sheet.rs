@@ -19,14 +19,14 @@ pub(super) struct LogSheet {
     /// The first row of each order, and then the number of rows.
     orders: Vec<u32>,
     /// For each channel, the cells that are not empty, by row.
-    channels: Vec<Vec<Cell>>,
+    channels: Vec<Vec<LogCell>>,
     instruments: Vec<String>,
     /// The MIDI note that the chip's trackers call `C-0`.
     lowest_c: u8,
 }
 
 #[derive(Clone, Copy)]
-struct Cell {
+struct LogCell {
     row: u32,
     /// A MIDI note.
     note: u8,
@@ -51,13 +51,13 @@ impl LogSheet {
                 row += 1;
             }
             for (channel, voice) in timeline.voices(tick).iter().enumerate() {
-                let (cells, sounds): (&mut Vec<Cell>, _) =
+                let (cells, sounds): (&mut Vec<LogCell>, _) =
                     (&mut channels[channel], sounding[channel]);
                 if !voice.onset && (!sounds || voice.is_audible()) {
                     continue;
                 }
                 let taken = cells.last().is_some_and(|last| last.row == row as u32);
-                let mut cell = Cell { row: row as u32, note: 0, instrument: 0, volume: 0 };
+                let mut cell = LogCell { row: row as u32, note: 0, instrument: 0, volume: 0 };
                 if voice.onset && !(taken && sounds) {
                     cells.truncate(cells.len() - usize::from(taken));
                     cell.note = voice.pitch().round() as u8;
@@ -75,7 +75,7 @@ impl LogSheet {
         Self { orders, channels, instruments: instruments.to_vec(), lowest_c }
     }
 
-    fn cell(&self, at: Spot) -> Option<(Cell, ColumnKind)> {
+    fn cell(&self, at: Spot) -> Option<(LogCell, ColumnKind)> {
         let row = (at.row < self.rows(at.order)).then(|| self.orders[at.order] + at.row as u32)?;
         let cells = self.channels.get(at.channel)?;
         let cell = cells[cells.binary_search_by_key(&row, |cell| cell.row).ok()?];
@@ -111,7 +111,7 @@ impl Sheet for LogSheet {
     }
 
     fn field(&self, at: Spot) -> Option<Field> {
-        let (Cell { note, instrument, volume, .. }, kind) = self.cell(at)?;
+        let (LogCell { note, instrument, volume, .. }, kind) = self.cell(at)?;
         Some(match kind {
             ColumnKind::Note if volume == 0 => Field::new(Family::Note, format_args!("OFF")),
             ColumnKind::Note => Field::note(note.saturating_sub(self.lowest_c).min(191)),
@@ -123,7 +123,7 @@ impl Sheet for LogSheet {
     }
 
     fn explain(&self, at: Spot) -> Option<String> {
-        let (Cell { note, instrument, volume, .. }, kind) = self.cell(at)?;
+        let (LogCell { note, instrument, volume, .. }, kind) = self.cell(at)?;
         Some(match kind {
             ColumnKind::Note if volume == 0 => "the channel has fallen silent".into(),
             ColumnKind::Note => format!("a note starts, nearest to MIDI note {note}"),

@@ -12,7 +12,7 @@ const INVERT_SPEEDS: [u8; 16] = [0, 5, 6, 7, 8, 10, 11, 13, 16, 19, 22, 26, 32, 
 
 /// What happened to a channel's DMA on one tick.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub enum Event {
+pub enum DmaEvent {
     #[default]
     None,
     /// A new loop is latched, and takes over when the running block ends.
@@ -43,7 +43,7 @@ pub struct Channel {
     vibrato: Oscillator,
     tremolo: Oscillator,
     invert: Invert,
-    event: Event,
+    event: DmaEvent,
 }
 
 #[derive(Clone, Default, PartialEq)]
@@ -75,7 +75,7 @@ impl Channel {
     }
 
     /// The period and volume that Paula has been given, and this tick's event.
-    pub fn written(&self) -> (u16, u8, Event) {
+    pub fn written(&self) -> (u16, u8, DmaEvent) {
         (self.paula_period, self.paula_volume, self.event)
     }
 
@@ -86,7 +86,7 @@ impl Channel {
     /// All that [`Channel::registers`] depends on, unless a note starts.
     pub fn steady_output(&self) -> Option<(u16, u8, u8, u8, bool)> {
         let Self { paula_period, paula_volume, pan, sounding, offset_is_past_end, .. } = *self;
-        let starts = matches!(self.event, Event::Start { .. });
+        let starts = matches!(self.event, DmaEvent::Start { .. });
         (!starts).then_some((paula_period, paula_volume, pan, sounding, offset_is_past_end))
     }
 
@@ -98,10 +98,10 @@ impl Channel {
             volume: self.paula_volume,
             pan: self.pan,
             start: match self.event {
-                Event::Start { block, .. } => Some(block),
+                DmaEvent::Start { block, .. } => Some(block),
                 _ => None,
             },
-            latch: if stopped { SILENCE } else { context.memory.slot(self.sounding).repeat },
+            latch: if stopped { SILENCE } else { context.memory.sample(self.sounding).repeat },
         }
     }
 
@@ -174,7 +174,7 @@ impl Channel {
     }
 
     fn begin_tick(&mut self) {
-        (self.event, self.invert.done) = (Event::None, [None; 2]);
+        (self.event, self.invert.done) = (DmaEvent::None, [None; 2]);
     }
 
     fn run_extended(&mut self, effect: Effect, tick: u8, context: &Context) {
@@ -201,12 +201,12 @@ impl Channel {
     }
 
     fn take_sample(&mut self, sample: u8, context: &Context) {
-        let slot = context.memory.slot(sample);
-        (self.volume, self.finetune) = (slot.volume, slot.finetune);
+        let placed = context.memory.sample(sample);
+        (self.volume, self.finetune) = (placed.volume, placed.finetune);
         // On a PC, the old sample plays on until a note starts the new one.
         if context.is_amiga() {
             if sample != self.sample {
-                self.event = Event::Swap { sample };
+                self.event = DmaEvent::Swap { sample };
             }
             if self.started {
                 self.sounding = sample;
@@ -241,14 +241,14 @@ impl Channel {
     }
 
     fn start(&mut self, context: &Context) {
-        let first = context.memory.slot(self.sample).first;
+        let first = context.memory.sample(self.sample).first;
         let skipped = self.offset.min(first.length - 2);
         let mut block = Block { address: first.address + skipped, length: first.length - skipped };
         if self.offset_is_past_end {
             block = if context.is_amiga() { Block { length: 2, ..block } } else { SILENCE };
         }
         let offset = (!self.offset_is_past_end).then_some(self.offset);
-        self.event = Event::Start { sample: self.sample, offset, block };
+        self.event = DmaEvent::Start { sample: self.sample, offset, block };
         (self.sounding, self.started) = (self.sample, true);
         self.write_period();
     }
@@ -256,7 +256,7 @@ impl Channel {
     fn add_offset(&mut self, by: u8, context: &Context) {
         self.last_offset = if by == 0 { self.last_offset } else { by };
         let offset = self.offset + 256 * u32::from(self.last_offset);
-        let first = context.memory.slot(self.sample).first;
+        let first = context.memory.sample(self.sample).first;
         let is_empty = first == SILENCE;
         if offset >= first.length || is_empty {
             self.offset_is_past_end = true;
@@ -323,7 +323,7 @@ impl Channel {
             return;
         }
         invert.counter = 0;
-        let repeat = context.memory.slot(self.sample).repeat;
+        let repeat = context.memory.sample(self.sample).repeat;
         if repeat != SILENCE {
             invert.position = (invert.position + 1) % repeat.length;
             invert.done = [Some(repeat.address + invert.position), invert.done[0]];

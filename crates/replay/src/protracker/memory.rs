@@ -8,7 +8,7 @@ pub const SILENCE: Block = Block { address: 0, length: 2 };
 
 /// A sample as the replayer sees it.
 #[derive(Clone, Copy)]
-pub struct Slot {
+pub struct PlacedSample {
     /// What a note plays before the loop.
     pub first: Block,
     pub repeat: Block,
@@ -16,32 +16,35 @@ pub struct Slot {
     pub finetune: i8,
 }
 
-impl Slot {
+impl PlacedSample {
     const EMPTY: Self = Self { first: SILENCE, repeat: SILENCE, volume: 0, finetune: 0 };
 }
 
-pub struct Memory {
+pub struct SampleMemory {
     pub bytes: Vec<i8>,
-    slots: Vec<Slot>,
+    samples: Vec<PlacedSample>,
 }
 
-impl Memory {
+impl SampleMemory {
     pub fn new(samples: &[Sample], rules: Rules) -> Self {
         let mut bytes = vec![0; 2];
-        let slots = samples.iter().map(|sample| place(sample, rules, &mut bytes)).collect();
-        Self { bytes, slots }
+        let samples = samples.iter().map(|sample| place(sample, rules, &mut bytes)).collect();
+        Self { bytes, samples }
     }
 
     /// A sample by its number. Those that do not exist are empty.
-    pub fn slot(&self, number: u8) -> Slot {
-        self.slots.get(usize::from(number).wrapping_sub(1)).copied().unwrap_or(Slot::EMPTY)
+    pub fn sample(&self, number: u8) -> PlacedSample {
+        self.samples
+            .get(usize::from(number).wrapping_sub(1))
+            .copied()
+            .unwrap_or(PlacedSample::EMPTY)
     }
 }
 
-fn place(sample: &Sample, rules: Rules, memory: &mut Vec<i8>) -> Slot {
+fn place(sample: &Sample, rules: Rules, memory: &mut Vec<i8>) -> PlacedSample {
     let Sample { ref data, finetune, volume, ref repeat } = *sample;
     if data.is_empty() {
-        return Slot { volume, finetune, ..Slot::EMPTY };
+        return PlacedSample { volume, finetune, ..PlacedSample::EMPTY };
     }
     // ProTracker believes the header, even where the loop is one word or runs past the data.
     let trusting = rules.is_protracker();
@@ -64,5 +67,5 @@ fn place(sample: &Sample, rules: Rules, memory: &mut Vec<i8>) -> Slot {
     // On the Amiga, a loop from byte 0 lets the whole sample play first.
     let whole = !loops || (start == 0 && rules != Rules::Pc);
     let first = if whole { data.len().max(if loops { end } else { 0 }) } else { end };
-    Slot { first: block(0, first), repeat: block(start, end), volume, finetune }
+    PlacedSample { first: block(0, first), repeat: block(start, end), volume, finetune }
 }

@@ -19,8 +19,8 @@ use rowlock_formats::{About, LoadError};
 pub(super) use demo::demo;
 
 use crate::Replay;
-use channel::{Channel, Event};
-use memory::Memory;
+use channel::{Channel, DmaEvent};
+use memory::SampleMemory;
 use rowlock_engines::paula::PaulaScoreBuilder;
 use rowlock_timeline::{Recorder, Voice};
 use sequencer::{Sequencer, Tick};
@@ -35,7 +35,7 @@ struct Context<'a> {
     rules: Rules,
     timing: Timing,
     tuning: Tuning,
-    memory: Memory,
+    memory: SampleMemory,
     /// Some PC trackers pan from 0 to `880` or just past it, and take `8A4` as surround.
     narrow_pans: bool,
 }
@@ -51,7 +51,7 @@ impl<'a> Context<'a> {
             rules,
             timing,
             tuning: Tuning::of(patterns, rules),
-            memory: Memory::new(&module.samples, rules),
+            memory: SampleMemory::new(&module.samples, rules),
             // A song that only ever says `880` means the centre.
             narrow_pans: pans().all(|pan| pan < 0x90 || pan == 0xa4)
                 && pans().any(|pan| (1..0x80).contains(&pan)),
@@ -71,8 +71,8 @@ pub(super) fn replay(module: Module) -> Result<Replay, LoadError> {
     sequencer::measure(&context, first_order as u8)?;
     let channels = module.patterns.channels();
     let mut score = PaulaScoreBuilder::new(channels, context.memory.bytes[..].into());
-    for slot in (1..=module.samples.len() as u8).map(|number| context.memory.slot(number)) {
-        score.add_sample(slot.first, slot.repeat);
+    for placed in (1..=module.samples.len() as u8).map(|number| context.memory.sample(number)) {
+        score.add_sample(placed.first, placed.repeat);
     }
     let start = Sequencer::new(&context, first_order as u8);
     let (mut outputs, mut voices) = (vec![None; channels], vec![Voice::default(); channels]);
@@ -138,10 +138,12 @@ fn trace_line(text: &mut String, tick: &Tick, channels: &[Channel]) -> std::fmt:
         let (period, volume, event) = channel.written();
         write!(text, " | {period} {volume} ")?;
         match event {
-            Event::None => write!(text, "-"),
-            Event::Swap { sample } => write!(text, ">{sample}"),
-            Event::Start { sample, offset: Some(offset), .. } => write!(text, "{sample}:{offset}"),
-            Event::Start { sample, offset: None, .. } => write!(text, "{sample}:end"),
+            DmaEvent::None => write!(text, "-"),
+            DmaEvent::Swap { sample } => write!(text, ">{sample}"),
+            DmaEvent::Start { sample, offset: Some(offset), .. } => {
+                write!(text, "{sample}:{offset}")
+            }
+            DmaEvent::Start { sample, offset: None, .. } => write!(text, "{sample}:end"),
         }?;
     }
     writeln!(text)

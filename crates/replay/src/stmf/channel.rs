@@ -3,7 +3,8 @@
 use rowlock_formats::stmf::{Line, Part, SampleEntry, Speed, Tune};
 
 use super::commands::{
-    Command, DELAY, GLIDE, ORNAMENT_DELAY, ORNAMENT_OFFSET, REPEAT, SPEED, TREMOLO, VOLUME_SLIDE,
+    DELAY, GLIDE, ORNAMENT_DELAY, ORNAMENT_OFFSET, REPEAT, RunningCommand, SPEED, TREMOLO,
+    VOLUME_SLIDE,
 };
 use super::pitch::pitch;
 
@@ -25,7 +26,7 @@ pub(super) struct Channel {
     pub attenuation: [u8; 2],
     /// The pitch offset, in steps of the frequency register.
     pub slide: i32,
-    pub command: Command,
+    pub command: RunningCommand,
     /// The note that a glide is heading for, or 0.
     pub target: u8,
     /// The slide at which a glide ends, or else the attenuation that a tremolo or a volume slide
@@ -45,7 +46,7 @@ struct Delayed {
 
 /// What a channel asks of the chip on one tick.
 #[derive(Default)]
-pub(super) struct Frame {
+pub(super) struct ChannelOutput {
     pub level: [u8; 2],
     /// The pitch, or `None` to leave the frequency register as it is.
     pub pitch: Option<i32>,
@@ -55,7 +56,7 @@ pub(super) struct Frame {
 }
 
 /// What the sample and the ornament give on one tick, for the command to alter.
-pub(super) struct Reading {
+pub(super) struct TableValues {
     pub entry: SampleEntry,
     pub semitones: i32,
     pub envelope: Option<u8>,
@@ -117,15 +118,15 @@ impl Channel {
         }
     }
 
-    pub fn tick(&mut self, tune: &Tune) -> Frame {
+    pub fn tick(&mut self, tune: &Tune) -> ChannelOutput {
         self.count_down_delay();
         if !self.active {
-            return Frame { pitch: Some(0), ..Frame::default() };
+            return ChannelOutput { pitch: Some(0), ..ChannelOutput::default() };
         }
         let sample = &tune.samples[usize::from(self.sample)];
         let ornament = &tune.ornaments[usize::from(self.ornament)];
         let spent = !sample.releasable && self.sample_cursor >= sample.table.end;
-        let mut reading = Reading {
+        let mut values = TableValues {
             entry: if spent {
                 SampleEntry::default()
             } else {
@@ -134,8 +135,8 @@ impl Channel {
             semitones: ornament.entry(self.ornament_cursor).into(),
             envelope: None,
         };
-        self.run_command(sample, ornament, &mut reading);
-        let Reading { entry, semitones, envelope } = reading;
+        self.run_command(sample, ornament, &mut values);
+        let TableValues { entry, semitones, envelope } = values;
 
         let mut quieter = 0;
         if matches!(self.command.number, TREMOLO | VOLUME_SLIDE) {
@@ -162,7 +163,13 @@ impl Channel {
         let next = self.ornament_cursor + 1;
         self.ornament_cursor = if next < ornament.end { next } else { ornament.loop_start };
         // A sample loses its tone on the very tick that it ends.
-        Frame { level, pitch, tone: entry.tone && self.active, noise: entry.noise, envelope }
+        ChannelOutput {
+            level,
+            pitch,
+            tone: entry.tone && self.active,
+            noise: entry.noise,
+            envelope,
+        }
     }
 
     fn strike(&mut self, note: u8) {

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use rowlock_formats::stmf::{Ornament, Sample, SampleEntry};
 
-use super::channel::{Channel, Reading};
+use super::channel::{Channel, TableValues};
 
 const SLIDE_UP: u8 = 0x1;
 const SLIDE_DOWN: u8 = 0x2;
@@ -23,13 +23,13 @@ pub(super) const SPEED: u8 = 0xf;
 
 /// A command runs on over empty lines until it ends itself or is stopped.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct Command {
+pub(super) struct RunningCommand {
     pub number: u8,
     pub value: u8,
     pub phase: u8,
 }
 
-impl Command {
+impl RunningCommand {
     pub fn start(&mut self, number: u8, value: u8) {
         *self = Self { number, value, phase: if number == self.number { self.phase } else { 0 } };
     }
@@ -61,8 +61,8 @@ impl Command {
 }
 
 impl Channel {
-    pub fn run_command(&mut self, sample: &Sample, ornament: &Ornament, reading: &mut Reading) {
-        let Command { number, value, .. } = self.command;
+    pub fn run_command(&mut self, sample: &Sample, ornament: &Ornament, values: &mut TableValues) {
+        let RunningCommand { number, value, .. } = self.command;
         let (x, y) = (i32::from(value >> 4), i32::from(value & 0x0f));
         match number {
             SLIDE_UP => self.slide += y * i32::from(self.command.timer_fires()),
@@ -72,15 +72,15 @@ impl Channel {
             VIBRATO => self.slide = self.command.oscillate(),
             TREMOLO if value == 0 => {}
             TREMOLO => self.amount = self.command.oscillate(),
-            ORNAMENT_DELAY => self.delay_ornament(ornament, reading),
+            ORNAMENT_DELAY => self.delay_ornament(ornament, values),
             ORNAMENT_OFFSET => {
                 if (1..ornament.end).contains(&value.into()) {
                     self.ornament_cursor = value.into();
-                    reading.semitones = ornament.entry(value.into()).into();
+                    values.semitones = ornament.entry(value.into()).into();
                 }
                 self.command.stop();
             }
-            SAMPLE_OFFSET => self.offset_sample(sample, value.into(), &mut reading.entry),
+            SAMPLE_OFFSET => self.offset_sample(sample, value.into(), &mut values.entry),
             VOLUME_SLIDE => {
                 let step = if y < 8 { -y } else { y - 8 };
                 self.amount += step * i32::from(self.command.timer_fires());
@@ -92,11 +92,11 @@ impl Channel {
                     1 => (y, 0),
                     _ => (0, 2),
                 };
-                reading.semitones += semitones;
+                values.semitones += semitones;
                 self.command.phase = next;
             }
             SPECIAL if y % 2 == 1 => {
-                reading.entry.level.reverse();
+                values.entry.level.reverse();
                 self.command.phase = 0;
             }
             SPECIAL => {}
@@ -104,13 +104,13 @@ impl Channel {
                 // The tracker leaves the command running without its 2, so the next tick takes
                 // it for an envelope.
                 self.command.value &= 7;
-                reading.entry.noise = (value & 4 == 0).then_some(value & 3);
+                values.entry.noise = (value & 4 == 0).then_some(value & 3);
             }
             CHIP_CONTROL => {
                 if x % 2 == 0 {
                     self.attenuation = [15; 2];
                 }
-                reading.envelope = Some(((value & 0x0e) << 1 | value & 0x81) ^ 0x82);
+                values.envelope = Some(((value & 0x0e) << 1 | value & 0x81) ^ 0x82);
                 self.command.stop();
             }
             _ => self.command.stop(),
@@ -132,16 +132,16 @@ impl Channel {
         }
     }
 
-    fn delay_ornament(&mut self, ornament: &Ornament, reading: &mut Reading) {
+    fn delay_ornament(&mut self, ornament: &Ornament, values: &mut TableValues) {
         if self.command.value != 0 {
             self.command.phase = std::mem::take(&mut self.command.value);
         }
         if self.command.phase > 0 {
             self.command.phase -= 1;
-            reading.semitones = 0;
+            values.semitones = 0;
         } else {
             self.ornament_cursor = 0;
-            reading.semitones = ornament.entry(0).into();
+            values.semitones = ornament.entry(0).into();
             self.command.stop();
         }
     }

@@ -14,12 +14,12 @@ pub(super) struct Sequencer {
     /// The position that the next pass starts at, or `None` before the first pass.
     loop_position: Option<usize>,
     channels: [Channel; CHANNELS],
-    notes: [Note; CHANNELS],
+    notes: [NoteStatus; CHANNELS],
     registers: Registers,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct Note {
+pub(super) struct NoteStatus {
     /// The last sample that the channel played.
     pub sample: u8,
     pub starts: bool,
@@ -30,7 +30,7 @@ pub(super) struct Tick<'a> {
     /// The tick's number within the line.
     pub number: u8,
     pub registers: &'a Registers,
-    pub notes: &'a [Note; CHANNELS],
+    pub notes: &'a [NoteStatus; CHANNELS],
 }
 
 /// Refuses a song that no timeline can hold, before any work is spent on its ticks.
@@ -94,24 +94,24 @@ impl Sequencer {
         let (mut tones, mut noises, mut modes, mut octaves) = (0, 0, [0; 2], [0; 3]);
         // Channels run backwards, so that a triplet's first channel decides its noise and envelope.
         for (index, channel) in self.channels.iter_mut().enumerate().rev() {
-            let (number, frame) = (index as u8, channel.tick(tune));
-            self.registers.set(AMPLITUDE + number, frame.level[1] << 4 | frame.level[0]);
-            if let Some(pitch) = frame.pitch {
+            let (number, output) = (index as u8, channel.tick(tune));
+            self.registers.set(AMPLITUDE + number, output.level[1] << 4 | output.level[0]);
+            if let Some(pitch) = output.pitch {
                 self.registers.set(FREQUENCY + number, pitch as u8);
                 octaves[index / 2] |= ((pitch >> 8) as u8) << (index % 2 * 4);
             }
-            if let Some(mode) = frame.noise {
+            if let Some(mode) = output.noise {
                 noises |= 1 << index;
                 modes[index / 3] = mode;
             }
-            if let Some(control) = frame.envelope {
+            if let Some(control) = output.envelope {
                 self.registers.set(ENVELOPE + number / 3, control);
             }
-            tones |= u8::from(frame.tone) << index;
+            tones |= u8::from(output.tone) << index;
             let sample =
                 if channel.sample == 0 { self.notes[index].sample } else { channel.sample };
             let starts = std::mem::take(&mut channel.struck) && channel.sample != 0;
-            self.notes[index] = Note { sample, starts };
+            self.notes[index] = NoteStatus { sample, starts };
         }
         (OCTAVES..).zip(octaves).for_each(|(register, pair)| self.registers.set(register, pair));
         self.registers.set(TONE_BITS, tones);

@@ -18,7 +18,7 @@ const SINE: [i32; 17] =
 
 /// What a channel asks of its chip during one tick.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Tone {
+pub(super) struct ChannelOutput {
     pub instrument: u8,
     pub onset: bool,
     pub gate: Gate,
@@ -36,7 +36,7 @@ pub(super) struct Tone {
     pub tail: i32,
 }
 
-impl Tone {
+impl ChannelOutput {
     /// The PSG's volume steps are nearly equal in decibels, so levels add.
     pub fn psg_volume(&self) -> i32 {
         let held = (self.volume / 4 + self.level - FULL_LEVEL).max(0);
@@ -115,7 +115,7 @@ struct Shaping {
 pub(super) struct Channel {
     is_fm: bool,
     /// The last tick's output, or `None` until the first note.
-    pub tone: Option<Tone>,
+    pub output: Option<ChannelOutput>,
     /// The instrument for the next note, and that of the present one.
     chosen: Option<u8>,
     instrument: u8,
@@ -152,7 +152,7 @@ impl Channel {
         let cell = row.cells.cell(index);
         let since = tick.checked_sub(self.delay(bank, cell));
         let onset = since == Some(0) && self.read(bank, cell);
-        if self.tone.is_none() && !onset {
+        if self.output.is_none() && !onset {
             return;
         }
         let (mut bend, mut dip) = (0, 0);
@@ -181,7 +181,7 @@ impl Channel {
         if cuts && self.next_tick_starts_note(bank, row, index, tick) {
             self.gate = Gate::Cut;
         }
-        self.tone = Some(self.sound(bank, onset, bend, dip));
+        self.output = Some(self.sound(bank, onset, bend, dip));
     }
 
     fn effects<'a>(&self, bank: &'a Bank, cell: Cell) -> impl Iterator<Item = Effect> + use<'a> {
@@ -254,7 +254,7 @@ impl Channel {
             Gate::Released(fade) if self.next_note_releases => Fade::over(fade.left),
             _ => Fade::default(),
         };
-        self.tail = (self.tone.map_or(0, |tone| tone.psg_volume()), fade);
+        self.tail = (self.output.map_or(0, |output| output.psg_volume()), fade);
         self.instrument = self.chosen.unwrap_or(0);
         (self.gate, self.age, self.positions) = (Gate::Held, 0, [0; 3]);
         (self.pitch, self.volume, self.sides) = (self.target, FULL_VOLUME, Sides::Both);
@@ -296,7 +296,7 @@ impl Channel {
     }
 
     /// Works out this tick's output, and moves envelopes and fades on.
-    fn sound(&mut self, bank: &Bank, onset: bool, bend: i32, dip: i32) -> Tone {
+    fn sound(&mut self, bank: &Bank, onset: bool, bend: i32, dip: i32) -> ChannelOutput {
         let psg = bank.psg(self.instrument);
         let own = if self.is_fm { &bank.fm(self.instrument).envelopes } else { &psg.envelopes };
         let level = |value: i32| ((value + 128) >> 8).clamp(0, FULL_LEVEL);
@@ -308,7 +308,7 @@ impl Channel {
             Some((wave, fixed)) => (wave, if width_is_assigned { width } else { fixed.into() }),
             None => (psg.waves[usize::from(self.age).min(psg.waves.len() - 1)], width),
         };
-        let tone = Tone {
+        let output = ChannelOutput {
             instrument: self.instrument,
             onset,
             gate: self.gate,
@@ -327,7 +327,7 @@ impl Channel {
         if let Gate::Released(fade) = &mut self.gate {
             fade.advance();
         }
-        tone
+        output
     }
 
     fn follow(

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rowlock_formats::x16::{FmPatch, Operator};
 
-use super::channel::{FULL_LEVEL, FULL_VOLUME, Gate, SEMITONE, Tone};
+use super::channel::{ChannelOutput, FULL_LEVEL, FULL_VOLUME, Gate, SEMITONE};
 use super::registers::{self, Port};
 use rowlock_engines::x16::FM_SLOTS;
 
@@ -17,19 +17,19 @@ const FASTEST_RELEASE: u8 = 15;
 const KEY_STEPS: i32 = 64;
 const KEYS: Range<i32> = 13 * KEY_STEPS..109 * KEY_STEPS;
 
-pub(super) fn write(port: &mut Port, channel: u8, tone: &Tone, patch: &FmPatch) {
-    if tone.onset || tone.gate != Gate::Held {
+pub(super) fn write(port: &mut Port, channel: u8, output: &ChannelOutput, patch: &FmPatch) {
+    if output.onset || output.gate != Gate::Held {
         port.fm_keys(channel, 0);
     }
-    if tone.onset {
+    if output.onset {
         write_shared(port, channel, patch);
     }
-    let algorithm = tone.algorithm.unwrap_or(patch.algorithm);
-    let feedback = tone.feedback.unwrap_or(patch.feedback);
+    let algorithm = output.algorithm.unwrap_or(patch.algorithm);
+    let feedback = output.feedback.unwrap_or(patch.feedback);
     port.fm(0x20 + channel, patch.sides.bits() | feedback << 3 | algorithm);
     port.fm(0x38 + channel, patch.pm_sensitivity << 4 | patch.am_sensitivity);
 
-    let (key, multipliers) = fit(tone.pitch, &patch.operators);
+    let (key, multipliers) = fit(output.pitch, &patch.operators);
     let (octave, note) = (key / KEY_STEPS / 12, key / KEY_STEPS % 12);
     // Every fourth note code is unused.
     port.fm(0x28 + channel, (octave << 4 | (note + note / 3)) as u8);
@@ -39,18 +39,18 @@ pub(super) fn write(port: &mut Port, channel: u8, tone: &Tone, patch: &FmPatch) 
     for (index, operator) in patch.operators.iter().enumerate() {
         let Operator { enabled, ar, d1r, d2r, rr, d1l, tl, ks, dt1, dt2, am, .. } = *operator;
         let is_carrier = CARRIERS[usize::from(algorithm)] >> index & 1 != 0;
-        let quieter = if is_carrier { attenuation(tone) } else { FULL_LEVEL - tone.width };
+        let quieter = if is_carrier { attenuation(output) } else { FULL_LEVEL - output.width };
         let slot = channel + FM_SLOTS[index];
         port.fm(0x40 + slot, dt1 << 4 | multipliers[index]);
         port.fm(0x60 + slot, (i32::from(tl) + quieter).min(SILENT) as u8);
         port.fm(0x80 + slot, ks << 6 | ar);
         port.fm(0xa0 + slot, u8::from(am) << 7 | d1r);
         port.fm(0xc0 + slot, dt2 << 6 | d2r);
-        let is_cut = tone.gate == Gate::Cut || !enabled;
+        let is_cut = output.gate == Gate::Cut || !enabled;
         port.fm(0xe0 + slot, d1l << 4 | if is_cut { FASTEST_RELEASE } else { rr });
         keys |= u8::from(enabled) << index;
     }
-    if tone.onset {
+    if output.onset {
         port.fm_keys(channel, keys);
     }
 }
@@ -70,12 +70,12 @@ fn write_shared(port: &mut Port, channel: u8, patch: &FmPatch) {
 
 /// The attenuation in the chip's steps of 0.75 dB. The volume is an amplitude, and an envelope's
 /// step is 0.5 dB.
-fn attenuation(tone: &Tone) -> i32 {
-    if tone.volume == 0 || tone.level == 0 {
+fn attenuation(output: &ChannelOutput) -> i32 {
+    if output.volume == 0 || output.level == 0 {
         return SILENT;
     }
-    let volume = -20.0 * (f64::from(tone.volume) / f64::from(FULL_VOLUME)).log10();
-    ((volume + 0.5 * f64::from(FULL_LEVEL - tone.level)) / 0.75).round() as i32
+    let volume = -20.0 * (f64::from(output.volume) / f64::from(FULL_VOLUME)).log10();
+    ((volume + 0.5 * f64::from(FULL_LEVEL - output.level)) / 0.75).round() as i32
 }
 
 /// A key from 0 and each operator's multiplier. Beyond the key codes, the multipliers take over by

@@ -16,7 +16,7 @@ use rowlock_formats::{About, LoadError, SongFile};
 use crate::Replay;
 use channel::Channel;
 use pcm::PcmChannel;
-use registers::Registers;
+use registers::WrittenRegisters;
 use rowlock_engines::x16::{self, PcmSample, VoiceReader, Write, Writes, X16Score};
 use rowlock_timeline::{Ending, Recorder, Timeline, Voice};
 use sequencer::{PlayedRow, Sequencer};
@@ -112,7 +112,7 @@ struct State {
     sequencer: Sequencer,
     channels: Vec<Channel>,
     pcm: PcmChannel,
-    registers: Registers,
+    registers: WrittenRegisters,
 }
 
 /// What the patterns say of one channel during one tick.
@@ -129,7 +129,7 @@ impl State {
             sequencer: Sequencer::new(song),
             channels: (0..PCM).map(|index| Channel::new(ChannelKind::of(index))).collect(),
             pcm: PcmChannel::default(),
-            registers: Registers::default(),
+            registers: WrittenRegisters::default(),
         }
     }
 
@@ -154,10 +154,10 @@ impl State {
         let mut port = self.registers.port(writes);
         for (index, channel) in self.channels.iter_mut().enumerate() {
             channel.tick(bank, row, index, tick);
-            let Some(tone) = &channel.tone else { continue };
+            let Some(output) = &channel.output else { continue };
             match index.checked_sub(FIRST_FM) {
-                None => psg::write(&mut port, index as u8, tone),
-                Some(fm) => fm::write(&mut port, fm as u8, tone, bank.fm(tone.instrument)),
+                None => psg::write(&mut port, index as u8, output),
+                Some(fm) => fm::write(&mut port, fm as u8, output, bank.fm(output.instrument)),
             }
         }
         self.pcm.tick(bank, row.cells.cell(PCM), tick, &mut port);
@@ -165,11 +165,11 @@ impl State {
 
     fn voice(&self, index: usize, bank: &Bank) -> PatternVoice {
         let Some(channel) = self.channels.get(index) else { return self.pcm.voice(bank) };
-        let tone = channel.tone.as_ref();
+        let output = channel.output.as_ref();
         PatternVoice {
-            instrument: tone.map(|tone| tone.instrument),
-            pitch: tone.map_or(0.0, |tone| tone.pitch as f32 / channel::SEMITONE as f32),
-            onset: tone.is_some_and(|tone| tone.onset),
+            instrument: output.map(|output| output.instrument),
+            pitch: output.map_or(0.0, |output| output.pitch as f32 / channel::SEMITONE as f32),
+            onset: output.is_some_and(|output| output.onset),
         }
     }
 }

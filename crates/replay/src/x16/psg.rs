@@ -2,13 +2,13 @@
 
 use rowlock_chips::vera;
 
-use super::channel::{SEMITONE, Tone};
+use super::channel::{ChannelOutput, SEMITONE};
 use super::registers::Port;
 
-pub(super) fn write(port: &mut Port, voice: u8, tone: &Tone) {
-    let [low, high] = frequency_word(tone.pitch).to_le_bytes();
-    let level = tone.sides.bits() | tone.psg_volume() as u8;
-    let shape = (tone.wave as u8) << 6 | tone.width as u8;
+pub(super) fn write(port: &mut Port, voice: u8, output: &ChannelOutput) {
+    let [low, high] = frequency_word(output.pitch).to_le_bytes();
+    let level = output.sides.bits() | output.psg_volume() as u8;
+    let shape = (output.wave as u8) << 6 | output.width as u8;
     for (offset, value) in (0..).zip([low, high, level, shape]) {
         port.psg(voice * 4 + offset, value);
     }

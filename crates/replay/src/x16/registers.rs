@@ -13,7 +13,7 @@ const PCM_STOP: u8 = 0x80;
 
 /// The registers as last written. `None` is a register that is still as a reset left it.
 #[derive(Clone, PartialEq)]
-pub(super) struct Registers {
+pub(super) struct WrittenRegisters {
     psg: [Option<u8>; 64],
     fm: [Option<u8>; 256],
     fm_keys: [Option<u8>; 8],
@@ -23,7 +23,7 @@ pub(super) struct Registers {
     pcm_sample: Option<u8>,
 }
 
-impl Default for Registers {
+impl Default for WrittenRegisters {
     fn default() -> Self {
         Self {
             psg: [None; 64],
@@ -36,7 +36,7 @@ impl Default for Registers {
     }
 }
 
-impl Registers {
+impl WrittenRegisters {
     pub fn port<'a>(&'a mut self, writes: &'a mut Vec<Write>) -> Port<'a> {
         Port { registers: self, writes }
     }
@@ -81,7 +81,7 @@ impl Registers {
 
 /// Takes the values that registers should have, and collects the writes that this needs.
 pub(super) struct Port<'a> {
-    registers: &'a mut Registers,
+    registers: &'a mut WrittenRegisters,
     writes: &'a mut Vec<Write>,
 }
 

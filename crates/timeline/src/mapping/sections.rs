@@ -2,7 +2,7 @@
 //!
 //! A *section* is a long run of one row length. At double, half or triplet speed it keeps its own
 //! time, and any other tempo change is ironed out. The short runs between sections are fills,
-//! ramps and rests, and take whichever reading makes their pattern come out in whole bars.
+//! ramps and rests, and take whichever timing makes their pattern come out in whole bars.
 
 use std::ops::Range;
 
@@ -34,21 +34,21 @@ pub struct RowLength {
 
 /// The length of a section's rows, in seconds and in beats.
 #[derive(Clone, Copy)]
-struct Speed {
+struct SectionSpeed {
     seconds: f64,
     beats: f64,
 }
 
 #[derive(Clone, Copy)]
 enum RunKind {
-    Section(Speed),
+    Section(SectionSpeed),
     Ramp,
     Short,
 }
 
-/// A way to read the short runs of one visit.
+/// A way to time the short runs of one visit.
 #[derive(Clone, Copy, PartialEq)]
-enum Reading {
+enum RunTiming {
     OwnTime,
     /// Runs at double, half or triplet speed keep their own time, and the others are ironed out.
     SimpleRatios,
@@ -60,18 +60,18 @@ enum Reading {
 struct Sections<'a> {
     pass: &'a Pass,
     metre: Metre,
-    main: Speed,
+    main: SectionSpeed,
     /// The kind of run that each row is in.
     kinds: Vec<RunKind>,
 }
 
 pub fn row_lengths(pass: &Pass, metre: Metre) -> Vec<RowLength> {
-    let main = Speed { seconds: metre.row_seconds, beats: metre.rows_per_beat.recip() };
+    let main = SectionSpeed { seconds: metre.row_seconds, beats: metre.rows_per_beat.recip() };
     let mut sections = Sections { pass, metre, main, kinds: vec![RunKind::Short; pass.rows.len()] };
     sections.classify_runs();
     let (mut lengths, mut speed) = (Vec::with_capacity(pass.rows.len()), main);
     for visit in &pass.visits {
-        lengths.extend(sections.best_reading(visit.clone(), speed));
+        lengths.extend(sections.best_timing(visit.clone(), speed));
         speed = sections.speeds(visit.clone()).last().unwrap_or(speed);
     }
     lengths
@@ -125,7 +125,7 @@ impl Sections<'_> {
     }
 
     /// The speed of a section whose rows last `seconds`.
-    fn speed_of(&self, seconds: f64, rows: Range<usize>) -> Speed {
+    fn speed_of(&self, seconds: f64, rows: Range<usize>) -> SectionSpeed {
         let ratio = seconds / self.main.seconds;
         let (triplet, other_grouping) = match self.metre.is_compound {
             true => (3.0 / 2.0, Grouping::Duple),
@@ -139,15 +139,15 @@ impl Sections<'_> {
             _ if ratio.max(ratio.recip()) < WIDEST_CHANGE + 1e-3 => 1.0,
             _ => nearest_power_of_two(ratio),
         };
-        Speed { seconds, beats: main_rows * self.main.beats }
+        SectionSpeed { seconds, beats: main_rows * self.main.beats }
     }
 
-    fn is_rest(&self, run: &Range<usize>, speed: Speed) -> bool {
+    fn is_rest(&self, run: &Range<usize>, speed: SectionSpeed) -> bool {
         self.pass.rows[run.start].seconds > REST * speed.seconds
             && (run.len() <= 2 || !(run.start + 1..run.end).any(|row| self.pass.has_note(row)))
     }
 
-    fn speeds(&self, rows: Range<usize>) -> impl Iterator<Item = Speed> {
+    fn speeds(&self, rows: Range<usize>) -> impl Iterator<Item = SectionSpeed> {
         self.kinds[rows].iter().filter_map(|kind| match kind {
             RunKind::Section(speed) => Some(*speed),
             _ => None,
@@ -155,24 +155,24 @@ impl Sections<'_> {
     }
 
     /// `before` is the speed of the last section ahead of the visit.
-    fn best_reading(&self, visit: Range<usize>, before: Speed) -> Vec<RowLength> {
-        let read = |reading| self.read(visit.clone(), before, reading);
+    fn best_timing(&self, visit: Range<usize>, before: SectionSpeed) -> Vec<RowLength> {
+        let read = |timing| self.read(visit.clone(), before, timing);
         if self.pass.steady_runs(visit.clone()).len() == 1 {
-            return read(Reading::SimpleRatios);
+            return read(RunTiming::SimpleRatios);
         }
         let bar = self.metre.bar();
         let misfit = |beats: f64| {
             [bar, 2.0, 1.0].iter().take_while(|&&unit| !is_whole(beats / unit)).count()
         };
         let candidates =
-            [Reading::OwnTime, Reading::SimpleRatios, Reading::Ironed, Reading::AllOwnTime];
-        let rated = candidates.into_iter().filter_map(|reading| {
-            let lengths = read(reading);
+            [RunTiming::OwnTime, RunTiming::SimpleRatios, RunTiming::Ironed, RunTiming::AllOwnTime];
+        let rated = candidates.into_iter().filter_map(|timing| {
+            let lengths = read(timing);
             let misfit = misfit(sum(&lengths));
             // Odd speeds keep their own time only if the composer made them add up.
-            let worst = match reading {
-                Reading::OwnTime => 1,
-                Reading::AllOwnTime => 0,
+            let worst = match timing {
+                RunTiming::OwnTime => 1,
+                RunTiming::AllOwnTime => 0,
                 _ => usize::MAX,
             };
             (misfit <= worst).then_some((misfit, lengths))
@@ -180,7 +180,7 @@ impl Sections<'_> {
         rated.min_by_key(|(misfit, _)| *misfit).map(|(_, lengths)| lengths).unwrap_or_default()
     }
 
-    fn read(&self, visit: Range<usize>, before: Speed, reading: Reading) -> Vec<RowLength> {
+    fn read(&self, visit: Range<usize>, before: SectionSpeed, timing: RunTiming) -> Vec<RowLength> {
         let mut lengths: Vec<RowLength> = Vec::with_capacity(visit.len());
         let starts_in_ramp = matches!(self.kinds[visit.start], RunKind::Ramp);
         let first = self.speeds(visit.clone()).next().filter(|_| !starts_in_ramp);
@@ -192,14 +192,14 @@ impl Sections<'_> {
             }
             let own_time = speed.beats * seconds / speed.seconds;
             let is_rest = matches!(kind, RunKind::Short) && self.is_rest(&run, speed);
-            let beats = match (kind, reading) {
-                (_, Reading::AllOwnTime) => seconds / self.metre.beat_seconds(),
-                (RunKind::Short, Reading::OwnTime) => own_time,
+            let beats = match (kind, timing) {
+                (_, RunTiming::AllOwnTime) => seconds / self.metre.beat_seconds(),
+                (RunKind::Short, RunTiming::OwnTime) => own_time,
                 (RunKind::Short, _) if is_rest => {
                     let (rows, bar) = (run.len() as f64, self.metre.bar());
                     speed.beats + (rows * (own_time - speed.beats) / bar).round() * bar / rows
                 }
-                (RunKind::Short, Reading::SimpleRatios) if is_simple(seconds / speed.seconds) => {
+                (RunKind::Short, RunTiming::SimpleRatios) if is_simple(seconds / speed.seconds) => {
                     own_time
                 }
                 _ => speed.beats,

@@ -11,7 +11,7 @@ use crate::target::{KEY_TICK_SECONDS, LiveNote, LiveVoice, MAX_SAMPLE_HERTZ, Not
 
 /// The note in one slot of the pool, and how far it has played.
 #[derive(Clone, Copy)]
-struct Slot {
+struct PlayingNote {
     /// The chip's index in [`Chip::ALL`].
     chip: usize,
     instrument: u8,
@@ -38,7 +38,7 @@ pub struct NoteChunk<'a> {
 /// Chips for a number of notes. After [`VoicePool::new`], nothing allocates.
 pub struct VoicePool {
     instruments: Arc<LiveInstruments>,
-    slots: Vec<Option<Slot>>,
+    slots: Vec<Option<PlayingNote>>,
     /// The voices, by chip and then by slot.
     voices: Vec<Vec<Box<dyn LiveVoice>>>,
     signals: Vec<Signal>,
@@ -69,7 +69,7 @@ impl VoicePool {
         self.slots[slot] = self.instruments.template(instrument).map(|template| {
             let (_, map) = &self.instruments.targets[chip];
             let loudest = map.voice_key(&template.loudest, spectra, &mut NoteState::default());
-            Slot {
+            PlayingNote {
                 chip,
                 instrument,
                 key: key.into(),
@@ -85,7 +85,9 @@ impl VoicePool {
 
     /// Lets go of a note's key, and says whether the note has an ending of its own to play.
     pub fn lift(&mut self, slot: usize) -> bool {
-        let Some(Slot { chip, instrument, ticks, .. }) = self.slots[slot] else { return false };
+        let Some(PlayingNote { chip, instrument, ticks, .. }) = self.slots[slot] else {
+            return false;
+        };
         let rings = self.instruments.template(instrument).is_some_and(|template| template.rings);
         let voice = &mut self.voices[chip][slot];
         if rings || !voice.has_envelope(instrument) {
@@ -125,7 +127,7 @@ impl VoicePool {
         let frames = most.min(slot.frames_to_tick);
         slot.frames_to_tick -= frames;
 
-        let Slot { instrument, key, gain, has_ended, .. } = *slot;
+        let PlayingNote { instrument, key, gain, has_ended, .. } = *slot;
         let note = LiveNote { instrument, key, template, spectra: &palette.spectra };
         self.signals.iter_mut().for_each(|signal| signal.silent = true);
         voice.render(&note, tick.as_ref(), options, frames, &mut self.signals);

@@ -13,11 +13,11 @@ use crate::song::Palette;
 /// A wave is kept at 2, 4 and so on up to 2 to this power bytes.
 pub const LONGEST: u32 = 8;
 pub const SILENCE: Block = Block { address: 0, length: 2 };
-pub const NOISE: Table = Table { block: Block { address: 2, length: 1 << 15 }, rms: 0.7 };
+pub const NOISE: WaveTable = WaveTable { block: Block { address: 2, length: 1 << 15 }, rms: 0.7 };
 
 /// A block that loops one cycle of a wave, or some noise.
 #[derive(Clone, Copy)]
-pub struct Table {
+pub struct WaveTable {
     pub block: Block,
     /// The RMS, where a full-scale byte is 1.
     pub rms: f32,
@@ -34,7 +34,7 @@ pub struct StoredSample {
 pub struct ChipMemory {
     pub bytes: Vec<i8>,
     /// Each wave's tables, indexed by [`place_of`].
-    waves: Vec<Option<Box<[Table; LONGEST as usize]>>>,
+    waves: Vec<Option<Box<[WaveTable; LONGEST as usize]>>>,
     /// The stored samples, by palette index and by the octaves that each is shortened by.
     samples: BTreeMap<(usize, i8), StoredSample>,
 }
@@ -54,7 +54,7 @@ impl ChipMemory {
     }
 
     /// A wave's table of 2 to the `size` bytes.
-    pub fn wave(&self, wave: Wave, size: u32) -> Option<Table> {
+    pub fn wave(&self, wave: Wave, size: u32) -> Option<WaveTable> {
         self.waves.get(place_of(wave))?.as_ref()?.get(size as usize - 1).copied()
     }
 
@@ -88,7 +88,7 @@ impl ChipMemory {
     }
 
     /// Adds a cycle without DC, at full scale.
-    fn add_table(&mut self, cycle: &[f32], length: usize) -> Table {
+    fn add_table(&mut self, cycle: &[f32], length: usize) -> WaveTable {
         let mean = |values: &[f32]| values.iter().sum::<f32>() / values.len() as f32;
         let dc = mean(cycle);
         let mut values: Vec<f32> =
@@ -100,7 +100,7 @@ impl ChipMemory {
             peak = 1.0;
         }
         let rms = (values.iter().map(|x| x * x).sum::<f32>() / length as f32).sqrt() / peak;
-        Table { block: self.add(values.iter().map(|x| 127.0 * x / peak)), rms }
+        WaveTable { block: self.add(values.iter().map(|x| 127.0 * x / peak)), rms }
     }
 
     fn add(&mut self, values: impl Iterator<Item = f32>) -> Block {

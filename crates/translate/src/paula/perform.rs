@@ -9,7 +9,7 @@ use rowlock_engines::{Chip, Ensemble, Member};
 use rowlock_formats::LoadError;
 use rowlock_timeline::Timeline;
 
-use super::memory::{ChipMemory, LONGEST, NOISE, SILENCE, Table, rest_of};
+use super::memory::{ChipMemory, LONGEST, NOISE, SILENCE, WaveTable, rest_of};
 use crate::model::{PlayingSample, Tone, Wave, hertz_of};
 use crate::song::{Palette, Tick};
 use crate::target::{Headroom, Performer, Planner, VoicedSound, check_size, fold, linear_volume};
@@ -138,7 +138,7 @@ enum DmaContent {
 }
 
 #[derive(Clone, Copy)]
-struct DmaChannel {
+struct DmaVoice {
     registers: Registers,
     /// What the channel plays, or `None` while it is silent.
     content: Option<DmaContent>,
@@ -149,7 +149,7 @@ struct DmaChannel {
 pub struct VoiceBank {
     memory: Arc<ChipMemory>,
     lanes: Vec<Range<usize>>,
-    dmas: Vec<DmaChannel>,
+    dmas: Vec<DmaVoice>,
     /// The output level of a full-scale byte, on one side, at full volume.
     peak: f32,
 }
@@ -164,12 +164,7 @@ impl VoiceBank {
         });
         let lanes = lanes.collect();
         let registers = Registers { period: 428, pan: 128, latch: SILENCE, ..Registers::default() };
-        Self {
-            memory,
-            lanes,
-            dmas: vec![DmaChannel { registers, content: None }; end.max(1)],
-            peak,
-        }
+        Self { memory, lanes, dmas: vec![DmaVoice { registers, content: None }; end.max(1)], peak }
     }
 
     /// Gives the registers of every DMA channel.
@@ -209,7 +204,7 @@ impl VoiceBank {
 }
 
 /// `tone` and `sample` give the output level that a full-scale byte needs.
-impl DmaChannel {
+impl DmaVoice {
     fn tone(&mut self, tone: Tone, wave: Wave, onset: bool, memory: &ChipMemory) -> Option<f32> {
         let hertz = fold(hertz_of(tone.pitch), 1.0..=fastest() / 2.0);
         let period_at = |size: u32| period(hertz * (1 << size) as f32);
@@ -226,7 +221,7 @@ impl DmaChannel {
     }
 
     /// A table of the same length takes over at the end of a cycle, so a wave can change smoothly.
-    fn repeat(&mut self, content: DmaContent, table: Table, period: f32, restarts: bool) {
+    fn repeat(&mut self, content: DmaContent, table: WaveTable, period: f32, restarts: bool) {
         self.play(content, table.block, table.block, period, restarts);
     }
 

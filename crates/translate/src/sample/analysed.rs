@@ -2,8 +2,8 @@
 
 use std::f32::consts::TAU;
 
-use super::drum::Drum;
-use super::frame::Frame;
+use super::drum::DrumAnalysis;
+use super::frame::AnalysisFrame;
 use super::notes::harmonics;
 use super::spectrum;
 use super::tonality::Tonality;
@@ -36,7 +36,7 @@ pub struct AnalysedSample {
     /// The energy before each grain.
     energy: Vec<f64>,
     hop: usize,
-    frames: Vec<Frame>,
+    frames: Vec<AnalysisFrame>,
 }
 
 impl AnalysedSample {
@@ -133,14 +133,15 @@ impl AnalysedSample {
         let tonality = Tonality::of(signal, window, LOWEST_NOTE / self.hertz);
         let is_short = !self.loops() && (signal.len() as f32) < SHORT_SECONDS * self.hertz;
         if is_short || tonality.tonal < Tonality::TONAL {
-            let drum = Drum::of(signal, self.hertz);
+            let drum = DrumAnalysis::of(signal, self.hertz);
             let is_low_hit = is_short && drum.body > LOW_HIT_BODY && drum.seconds < LOW_HIT_SECONDS;
             if tonality.is_drum(&drum, is_low_hit, self.hertz) {
-                let is_kick = is_low_hit && drum.hiss < Drum::SNARE_HISS;
+                let is_kick = is_low_hit && drum.hiss < DrumAnalysis::SNARE_HISS;
                 self.kind = if is_kick { Kind::Kick } else { Kind::Noise };
                 self.frequency = tonality.notes.first().filter(|_| is_kick).map(|n| n.frequency);
                 let wave = Wave::Simple(Shape::TRIANGLE);
-                self.frames = drum.frames.iter().map(|&frame| Frame { wave, ..frame }).collect();
+                self.frames =
+                    drum.frames.iter().map(|&frame| AnalysisFrame { wave, ..frame }).collect();
                 self.hop = drum.hop;
                 return;
             }
@@ -157,7 +158,7 @@ impl AnalysedSample {
         for window in &tonality.windows {
             let notes = if self.kind == Kind::Phrase { &window.notes } else { &tonality.notes };
             let power: f32 = notes.iter().map(|note| note.power).sum();
-            let mut frame = Frame { noise_rate: 0.7, ..Frame::default() };
+            let mut frame = AnalysisFrame { noise_rate: 0.7, ..AnalysisFrame::default() };
             let is_noisy = self.kind == Kind::Phrase && power < NOISY_PHRASE * window.power;
             let total = if is_noisy { window.power } else { power };
             frame.noise = if notes.is_empty() { 1.0 } else { (1.0 - power / total).sqrt() };

@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use super::frame::Frame;
+use super::frame::AnalysisFrame;
 
 /// The highest frequency of a drum's body, in hertz at the sample's usual rate.
 const BODY_HERTZ: f32 = 330.0;
@@ -11,9 +11,9 @@ const ATTACK_FRAMES: usize = 3;
 /// Held noise is duller than a drum that crosses zero as often, so it is run faster.
 const NOISE_STEPS_PER_CROSSING: f32 = 3.0;
 
-pub struct Drum {
+pub struct DrumAnalysis {
     pub hop: usize,
-    pub frames: Vec<Frame>,
+    pub frames: Vec<AnalysisFrame>,
     /// The body's share of the power.
     pub body: f32,
     /// The ratio of the body's early pitch to its late pitch.
@@ -24,8 +24,8 @@ pub struct Drum {
     pub seconds: f32,
 }
 
-impl Drum {
-    /// The [`Drum::hiss`] that parts snares from kicks.
+impl DrumAnalysis {
+    /// The [`DrumAnalysis::hiss`] that parts snares from kicks.
     pub const SNARE_HISS: f32 = 0.15;
 
     pub fn of(signal: &[f32], rate: f32) -> Self {
@@ -59,10 +59,10 @@ impl Drum {
                 0.93.. => 1.0,
                 _ => share,
             };
-            let mut frame = Frame {
+            let mut frame = AnalysisFrame {
                 noise: (1.0 - share).sqrt(),
                 noise_rate: NOISE_STEPS_PER_CROSSING * crossing_rate,
-                ..Frame::default()
+                ..AnalysisFrame::default()
             };
             frame.notes[0] = (frequency_at(start + hop / 2), share.sqrt());
             frames.push(frame);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::drum::Drum;
+use super::drum::DrumAnalysis;
 use super::notes::{FoundNote, chroma, harmonics, likeness, notes};
 use super::spectrum::{Peak, Window};
 
@@ -58,7 +58,7 @@ impl Tonality {
 
     /// Whether the sample is a drum. A drum's resonances stand out like notes, so peaks alone
     /// cannot tell.
-    pub fn is_drum(&self, drum: &Drum, is_low_hit: bool, hertz: f32) -> bool {
+    pub fn is_drum(&self, drum: &DrumAnalysis, is_low_hit: bool, hertz: f32) -> bool {
         let lowest = self.notes.first().map_or(0.0, |note| note.frequency * hertz);
         let is_out_of_tune = self.notes.windows(2).any(|pair| {
             let semitones = 12.0 * (pair[1].frequency / pair[0].frequency).log2();
@@ -73,7 +73,7 @@ impl Tonality {
         let is_one_ring = is_one_note && !self.has_overtones && drum.body > SNARE_BODY;
         let is_snare = is_one_ring
             && drum.seconds < HIT_SECONDS
-            && drum.hiss > Drum::SNARE_HISS
+            && drum.hiss > DrumAnalysis::SNARE_HISS
             && self.tonal < RINGING_TONAL;
         self.tonal < Self::TONAL || is_kick || is_metal || is_cymbal || is_snare
     }

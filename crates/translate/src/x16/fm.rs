@@ -5,7 +5,7 @@ use rowlock_engines::x16::{FM_OPERATOR_PEAK, FM_SLOTS, Write};
 
 use super::registers::ChangeWriter;
 use super::stereo::StereoVoice;
-use super::wiring::{FittedPatch, Operator, Wiring};
+use super::wiring::{FittedOperator, FittedPatch, Wiring};
 use crate::model::{Harmonics, Sound, Tone, Wave, fit};
 
 /// The level of one carrier at full volume.
@@ -74,9 +74,11 @@ impl FmVoice {
             let amplitude = (tone.level / CAPACITY / gain).min(1.0) * share;
             for (slot, operator) in FM_SLOTS.into_iter().zip(operators) {
                 let (multiplier, total_level) = match operator {
-                    Operator::Unused => (1, SILENT),
-                    Operator::Modulator { multiplier, total_level } => (multiplier, total_level),
-                    Operator::Carrier { multiplier, share } => {
+                    FittedOperator::Unused => (1, SILENT),
+                    FittedOperator::Modulator { multiplier, total_level } => {
+                        (multiplier, total_level)
+                    }
+                    FittedOperator::Carrier { multiplier, share } => {
                         (multiplier, ((0.5 - 8.0 * (amplitude * share).log2()) as u8).min(SILENT))
                     }
                 };

@@ -34,7 +34,7 @@ pub enum Wiring {
 
 /// One of the YM2151's operators.
 #[derive(Clone, Copy)]
-pub enum Operator {
+pub enum FittedOperator {
     Unused,
     Modulator {
         multiplier: u8,
@@ -48,7 +48,7 @@ pub enum Operator {
 }
 
 /// The algorithm, and M1, C1, M2 and C2.
-pub type FittedPatch = (u8, [Operator; 4]);
+pub type FittedPatch = (u8, [FittedOperator; 4]);
 
 impl Wiring {
     /// The wiring for each instrument number, from 0.
@@ -85,15 +85,18 @@ impl Wiring {
         match self {
             Self::Pair(ratio) => {
                 let total_level = DEPTHS[WeightedHarmonics::of(sound).nearest(&PAIRS[ratio]).0];
-                let modulator = Operator::Modulator { multiplier: RATIOS[ratio].1, total_level };
-                let carrier = Operator::Carrier { multiplier: RATIOS[ratio].0, share: 1.0 };
-                (4, [modulator, carrier, Operator::Unused, Operator::Unused])
+                let modulator =
+                    FittedOperator::Modulator { multiplier: RATIOS[ratio].1, total_level };
+                let carrier = FittedOperator::Carrier { multiplier: RATIOS[ratio].0, share: 1.0 };
+                (4, [modulator, carrier, FittedOperator::Unused, FittedOperator::Unused])
             }
             Self::Sines(chosen) => {
                 let size = |number: u8| sound[usize::from(number - 1)].max(1e-3);
                 let total = chosen.iter().map(|&number| size(number).powi(2)).sum::<f32>().sqrt();
-                let sine =
-                    |multiplier| Operator::Carrier { multiplier, share: size(multiplier) / total };
+                let sine = |multiplier| FittedOperator::Carrier {
+                    multiplier,
+                    share: size(multiplier) / total,
+                };
                 (7, chosen.map(sine))
             }
         }

@@ -4,13 +4,13 @@
 pub const PARTS_PER_BEAT: u64 = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Signature {
+pub struct TimeSignature {
     pub notes: u8,
     /// The note value, as a power of two: 2 is a quarter note.
     pub value: u8,
 }
 
-impl Signature {
+impl TimeSignature {
     /// The plainest name for a bar of this many parts.
     fn of(parts: u64) -> Self {
         let halvings = parts.trailing_zeros().min(3);
@@ -24,12 +24,12 @@ pub fn changes(
     bar_lines: &[u64],
     beats_per_bar: u8,
     pulses_per_beat: u64,
-) -> Vec<(u64, Signature)> {
+) -> Vec<(u64, TimeSignature)> {
     let (part, bar) = (pulses_per_beat / PARTS_PER_BEAT, u64::from(beats_per_bar) * PARTS_PER_BEAT);
-    let mut changes: Vec<(u64, Signature)> = Vec::new();
+    let mut changes: Vec<(u64, TimeSignature)> = Vec::new();
     let mut start_bar = |at: u64, parts: u64| {
-        if changes.last().is_none_or(|last| last.1 != Signature::of(parts)) {
-            changes.push((at * part, Signature::of(parts)));
+        if changes.last().is_none_or(|last| last.1 != TimeSignature::of(parts)) {
+            changes.push((at * part, TimeSignature::of(parts)));
         }
     };
     let mut start = 0;

@@ -1,6 +1,6 @@
 //! The tempo map, which puts rows on the grid and keeps every event at its time in the stems.
 
-use super::signatures::{self, PARTS_PER_BEAT, Signature};
+use super::signatures::{self, PARTS_PER_BEAT, TimeSignature};
 use super::steps::{self, TempoStep};
 use crate::output::RenderSchedule;
 use crate::settings::{Sync, SyncMode};
@@ -17,7 +17,7 @@ const STRAY: f64 = 50.0;
 pub struct TempoMap {
     pub pulses_per_beat: u64,
     /// Each change of time signature, with its pulse.
-    pub signatures: Vec<(u64, Signature)>,
+    pub signatures: Vec<(u64, TimeSignature)>,
     /// Seconds and the pulse that they fall on, from zero to the end. There are at least two.
     anchors: Vec<(f64, u64)>,
 }
