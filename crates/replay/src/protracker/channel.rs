@@ -92,7 +92,7 @@ impl Channel {
 
     #[inline]
     pub fn registers(&self, context: &Context) -> Registers {
-        let stopped = !context.is_amiga() && self.offset_is_past_end;
+        let stopped = !context.quirks.loops_after_offset_past_end && self.offset_is_past_end;
         Registers {
             period: context.tuning.playable(self.paula_period),
             volume: self.paula_volume,
@@ -123,14 +123,13 @@ impl Channel {
             self.set_pan(pan, context);
         }
         match effect {
-            // ProTracker runs the offset again after the note has started.
-            Offset(by) if context.is_amiga() => self.add_offset(by, context),
+            Offset(by) if context.quirks.adds_offset_twice => self.add_offset(by, context),
             Volume(volume) => self.volume = volume,
             Jump(_) | Break(_) | Speed(_) | Tempo(_) | Stop => {}
             _ if cell.command == 0xe => self.run_extended(effect, 0, context),
             _ => self.write_period(),
         }
-        if !context.is_amiga() && !matches!(effect, Delay(_)) {
+        if !context.quirks.keeps_stale_period && !matches!(effect, Delay(_)) {
             self.write_period();
         }
         self.paula_volume = self.volume;
@@ -161,7 +160,11 @@ impl Channel {
             Tremolo { speed, depth } => {
                 self.write_period();
                 self.tremolo.set(speed, depth);
-                let guide = if context.is_amiga() { self.vibrato } else { self.tremolo };
+                let guide = if context.quirks.tremolo_reads_vibrato_phase {
+                    self.vibrato
+                } else {
+                    self.tremolo
+                };
                 tremolo = self.tremolo.next(6, guide.is_in_second_half());
             }
             _ if self.cell.command == 0xe => self.run_extended(effect, tick, context),
@@ -204,7 +207,7 @@ impl Channel {
         let placed = context.memory.sample(sample);
         (self.volume, self.finetune) = (placed.volume, placed.finetune);
         // On a PC, the old sample plays on until a note starts the new one.
-        if context.is_amiga() {
+        if context.quirks.swaps_samples {
             if sample != self.sample {
                 self.event = DmaEvent::Swap { sample };
             }
@@ -222,11 +225,11 @@ impl Channel {
             self.glide.rises = target < self.period;
             self.glide.target = if target == self.period { 0 } else { target };
             // A PC tracker plays the note outright if there is nothing to glide from.
-            if context.is_amiga() || self.started {
+            if context.quirks.glide_never_starts_note || self.started {
                 return;
             }
         }
-        if !context.is_amiga() {
+        if !context.quirks.keeps_offset {
             (self.offset, self.offset_is_past_end) = (0, false);
         }
         if let Effect::Offset(by) = effect {
@@ -245,7 +248,11 @@ impl Channel {
         let skipped = self.offset.min(first.length - 2);
         let mut block = Block { address: first.address + skipped, length: first.length - skipped };
         if self.offset_is_past_end {
-            block = if context.is_amiga() { Block { length: 2, ..block } } else { SILENCE };
+            block = if context.quirks.loops_after_offset_past_end {
+                Block { length: 2, ..block }
+            } else {
+                SILENCE
+            };
         }
         let offset = (!self.offset_is_past_end).then_some(self.offset);
         self.event = DmaEvent::Start { sample: self.sample, offset, block };

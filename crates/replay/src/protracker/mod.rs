@@ -4,6 +4,7 @@ mod channel;
 mod demo;
 mod memory;
 mod oscillator;
+mod quirks;
 mod sequencer;
 mod sub_songs;
 mod timing;
@@ -21,6 +22,7 @@ pub(super) use demo::demo;
 use crate::Replay;
 use channel::{Channel, DmaEvent};
 use memory::SampleMemory;
+use quirks::Quirks;
 use rowlock_engines::paula::PaulaScoreBuilder;
 use rowlock_timeline::{Recorder, Voice};
 use sequencer::{Sequencer, Tick};
@@ -33,6 +35,7 @@ struct Context<'a> {
     /// The tempo at the start.
     bpm: u16,
     rules: Rules,
+    quirks: Quirks,
     timing: Timing,
     tuning: Tuning,
     memory: SampleMemory,
@@ -49,6 +52,7 @@ impl<'a> Context<'a> {
             restart: module.restart,
             bpm: if timing == Timing::Cia { module.bpm } else { timing::FRAME_BPM },
             rules,
+            quirks: Quirks::of(rules),
             timing,
             tuning: Tuning::of(patterns, rules),
             memory: SampleMemory::new(&module.samples, rules),
@@ -56,11 +60,6 @@ impl<'a> Context<'a> {
             narrow_pans: pans().all(|pan| pan < 0x90 || pan == 0xa4)
                 && pans().any(|pan| (1..0x80).contains(&pan)),
         }
-    }
-
-    /// Whether ProTracker's accidents of implementation apply.
-    fn is_amiga(&self) -> bool {
-        self.rules != Rules::Pc
     }
 }
 

@@ -149,8 +149,7 @@ impl Sequencer {
             }
             self.run_global(index, effects[index], &mut next);
         }
-        // The timer has already been loaded when ProTracker reads a new tempo.
-        let bpm = if context.is_amiga() { old_bpm } else { self.bpm };
+        let bpm = if context.quirks.delays_tempo { old_bpm } else { self.bpm };
         on_tick(&Tick { place, number: 0, bpm, led: self.led }, &self.channels)?;
         if next.stops {
             return Ok(true);
@@ -158,16 +157,15 @@ impl Sequencer {
 
         let repeats = next.repeats;
         for repeat in 0..=repeats {
-            if repeat > 0 && context.is_amiga() {
-                // ProTracker runs `E6x` again in each repeat.
+            if repeat > 0 && context.quirks.repeats_rerun_loops {
                 for (index, &effect) in effects[..cells.len()].iter().enumerate() {
                     if let Effect::LoopStart | Effect::Loop(_) = effect {
                         self.run_global(index, effect, &mut next);
                     }
                 }
             }
-            if context.is_amiga() || repeat == repeats {
-                // It also moves on from the first, and then steps back while repeats remain.
+            if context.quirks.repeats_skip_break_row || repeat == repeats {
+                // ProTracker moves on in every repeat, and steps back while repeats remain.
                 self.advance(&mut next, repeat == repeats, context);
             }
             for number in u8::from(repeat == 0)..self.speed {
@@ -209,11 +207,11 @@ impl Sequencer {
         if std::mem::take(&mut next.loops) {
             self.row = std::mem::take(&mut next.row);
             // A PC tracker finishes the loop before it takes a break beside it.
-            next.order = next.order.filter(|_| context.is_amiga());
+            next.order = next.order.filter(|_| context.quirks.breaks_out_of_loops);
         }
         let following = (usize::from(self.row) >= ROWS).then_some(self.order.saturating_add(1));
         if let Some(order) = next.order.take().or(following) {
-            let order = if context.is_amiga() && order > 128 { order & 127 } else { order };
+            let order = if context.quirks.wraps_jumps && order > 128 { order & 127 } else { order };
             (self.order, self.row) = (order, std::mem::take(&mut next.row));
         }
     }
