@@ -11,11 +11,9 @@ use rowlock_chips::paula::Paula;
 use rowlock_timeline::TickCount;
 
 pub use rowlock_chips::paula::channel_peak;
-pub use score::PaulaScore;
-pub use score::PaulaScoreBuilder;
+pub use score::{PaulaScore, PaulaScoreBuilder};
 
-use crate::Chip;
-use crate::{Engine, EngineOptions, Score, SeekHistory};
+use crate::{Chip, Engine, EngineOptions, Score, SeekHistory};
 
 /// The most DMA channels in one score. A translation that needs more is split over several.
 pub const MAX_DMA_CHANNELS: usize = 32;
@@ -114,7 +112,7 @@ impl Engine for PaulaEngine {
 
         self.paula.reset();
         let (index, repeats) = past.timeline().index_and_repeats(first);
-        self.score.inversions().restore(&mut self.paula.memory, index, repeats);
+        self.score.inversions.restore(&mut self.paula.memory, index, repeats);
         self.recall_notes(past, first);
 
         let mut led = false;
@@ -124,17 +122,17 @@ impl Engine for PaulaEngine {
             for (channel, registers) in self.score.registers(index).enumerate() {
                 self.paula.recall_distant(channel, at, registers);
             }
-            self.score.inversions().apply(&mut self.paula.memory, index);
+            self.score.inversions.apply(&mut self.paula.memory, index);
             let end = if tick + 1 < played { time_of(past, tick + 1) } else { Frames(0) };
             self.paula.recall_recent(at.max(horizon), end.clamp(horizon, Frames(0)));
-            led = self.score.led(index);
+            led = self.score.led[index];
         }
         self.paula.resume(led);
     }
 
     fn tick(&mut self, index: usize, at: f64) {
-        self.paula.write(Frames::from_f64(at), self.score.registers(index), self.score.led(index));
-        self.score.inversions().apply(&mut self.paula.memory, index);
+        self.paula.write(Frames::from_f64(at), self.score.registers(index), self.score.led[index]);
+        self.score.inversions.apply(&mut self.paula.memory, index);
     }
 
     fn render(&mut self, frames: usize, groups: Groups, channels: &mut [Signal]) {

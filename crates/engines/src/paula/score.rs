@@ -5,9 +5,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use rowlock_chips::paula::{Block, Registers};
+use rowlock_timeline::{TickCount, Timeline, unroll};
 
 use super::inversions::{Inversion, Inversions};
-use rowlock_timeline::{TickCount, Timeline, unroll};
 
 /// [`Registers`] in a third of the space, with blocks as indices into a table.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -26,10 +26,10 @@ pub struct PaulaScore {
     samples: Vec<[Block; 2]>,
     blocks: Vec<Block>,
     registers: Vec<Packed>,
-    led: Vec<bool>,
+    pub(super) led: Vec<bool>,
     changes: Vec<Changes>,
     cycle_ticks: u64,
-    inversions: Inversions,
+    pub(super) inversions: Inversions,
 }
 
 /// The ticks on which one channel's DMA gets a new period, loop or start.
@@ -58,14 +58,6 @@ impl PaulaScore {
     /// For each instrument from number 1, what a note plays first and what it then repeats.
     pub fn samples(&self) -> &[[Block; 2]] {
         &self.samples
-    }
-
-    pub(super) fn inversions(&self) -> &Inversions {
-        &self.inversions
-    }
-
-    pub(super) fn led(&self, index: usize) -> bool {
-        self.led[index]
     }
 
     pub fn registers(&self, index: usize) -> impl Iterator<Item = Registers> {

@@ -9,10 +9,10 @@
 use std::ops::{Range, RangeInclusive};
 
 use rowlock_chips::saa1099::{CHANNELS, Generator, Saa1099};
+use rowlock_timeline::{TickCount, Timeline};
 
 use super::write_filter::{GeneratorWrite, WriteFilter, filter_writes};
 use super::writes::Writes;
-use rowlock_timeline::{TickCount, Timeline};
 
 /// The events from one anchor to the next.
 const SPACING: RangeInclusive<usize> = 96..=384;

@@ -1,14 +1,13 @@
 use std::sync::Arc;
 
 use rowlock_chips::saa1099::{CHANNELS, Charge, Registers, Ruler, Saa1099};
+use rowlock_timeline::{TickCount, Timeline};
 
 use super::history::GeneratorHistory;
 use super::state::{ChipState, Observer};
 use super::writes::Writes;
 use super::{MAX_CHIPS, SaaEngine};
-use crate::Chip;
-use crate::{Engine, Score};
-use rowlock_timeline::{TickCount, Timeline};
+use crate::{Chip, Engine, Score};
 
 /// A checkpoint is taken after this much work, counting one for each tick and each write.
 const CHECKPOINT_WORK: usize = 64;

@@ -3,9 +3,9 @@
 
 use rowlock_chips::saa1099::registers::{CONTROL, ENVELOPE, NOISE_MODES};
 use rowlock_chips::saa1099::{CHANNELS, Generator, Registers};
+use rowlock_timeline::Timeline;
 
 use super::writes::{Write, Writes};
-use rowlock_timeline::Timeline;
 
 /// A new pitch is certain to have been latched after this long. From then on, writing it again
 /// does nothing.

@@ -1,9 +1,9 @@
 use std::sync::Arc;
 
 use rowlock_chips::saa1099::{CHANNELS, Generator, Registers, Saa1099, Sound};
+use rowlock_timeline::{Timeline, Voice};
 
 use super::{MAX_CHIPS, SaaScore, Writes};
-use rowlock_timeline::{Timeline, Voice};
 
 /// Collects a replay's writes, and tells it what they make each channel play.
 pub struct ScoreWriter {

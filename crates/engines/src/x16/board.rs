@@ -38,12 +38,7 @@ impl Vera {
 
     pub fn sample<'a>(&self, samples: &'a [PcmSample]) -> Sample<'a> {
         let sample = self.playing.and_then(|index| samples.get(usize::from(index)));
-        sample.map_or_else(Sample::default, |sample| Sample {
-            bytes: &sample.bytes,
-            sixteen_bit: sample.sixteen_bit,
-            stereo: sample.stereo,
-            loop_start: sample.loop_start,
-        })
+        sample.map_or_else(Sample::default, PcmSample::for_vera)
     }
 
     pub fn skip_to(&mut self, end: u64, samples: &[PcmSample]) {

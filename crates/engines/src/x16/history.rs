@@ -6,12 +6,12 @@
 use rowlock_chips::resample::sample_of;
 use rowlock_chips::vera;
 use rowlock_chips::ym2151::{Lap, Shadow};
+use rowlock_timeline::{SongSeconds, TickCount, Timeline};
 
 use super::board::{SilentBoard, Vera};
 use super::pacer::Pacer;
 use super::{PcmSample, Write, Writes, X16Score};
 use crate::SeekHistory;
-use rowlock_timeline::{SongSeconds, TickCount, Timeline};
 
 /// Work is counted in ticks plus writes. This much lies between checkpoints, unless that would
 /// make too many.

@@ -13,12 +13,12 @@ use std::sync::Arc;
 
 use rowlock_chips::{vera, ym2151};
 
-use crate::Chip;
-use crate::{Engine, Score};
+use crate::{Chip, Engine, Score};
 pub use board::Board;
+use rowlock_timeline::Timeline;
+
 use engine::X16Engine;
 use history::{Checkpoints, Envelopes};
-use rowlock_timeline::Timeline;
 pub use voice_reader::VoiceReader;
 pub use writes::{PcmSample, Write, Writes};
 
@@ -77,33 +77,34 @@ pub struct X16Score {
 impl X16Score {
     /// A score of 25 channels. `writes` must have a tick for each of the timeline's.
     pub fn new(writes: Writes, samples: Vec<PcmSample>, timeline: &Timeline) -> Self {
-        Self::with(writes, samples, timeline, Envelopes::Moving)
+        Self::with(writes, samples, FM_CLOCK, timeline, Envelopes::Moving)
     }
 
     /// A score of 25 channels with far fewer checkpoints, for writes that leave FM envelopes
     /// standing.
     pub fn sparse(writes: Writes, samples: Vec<PcmSample>, timeline: &Timeline) -> Self {
-        Self::with(writes, samples, timeline, Envelopes::Standing)
+        Self::with(writes, samples, FM_CLOCK, timeline, Envelopes::Standing)
     }
 
     fn with(
         mut writes: Writes,
         samples: Vec<PcmSample>,
+        clock: u32,
         timeline: &Timeline,
         envelopes: Envelopes,
     ) -> Self {
         writes.shrink_to_fit();
-        let fm_rate = fm_rate(FM_CLOCK);
+        let fm_rate = fm_rate(clock);
         let history = Checkpoints::record(&writes, &samples, timeline, fm_rate, envelopes);
         Self { writes, samples, fm_rate, has_vera: true, history }
     }
 
     /// A score of 8 channels, for a YM2151 at a `clock` of 1 to 8 MHz. Only FM writes are heard.
-    pub fn ym2151(mut writes: Writes, clock: u32, timeline: &Timeline) -> Self {
-        writes.shrink_to_fit();
-        let fm_rate = fm_rate(clock);
-        let history = Checkpoints::record(&writes, &[], timeline, fm_rate, Envelopes::Moving);
-        Self { writes, samples: Vec::new(), fm_rate, has_vera: false, history }
+    pub fn ym2151(writes: Writes, clock: u32, timeline: &Timeline) -> Self {
+        Self {
+            has_vera: false,
+            ..Self::with(writes, Vec::new(), clock, timeline, Envelopes::Moving)
+        }
     }
 
     pub fn writes(&self) -> &Writes {

@@ -5,11 +5,13 @@ use std::collections::HashMap;
 use rowlock_chips::resample::sample_of;
 use rowlock_chips::vera::{self, VoiceRegisters, Wave};
 use rowlock_chips::ym2151::{self, OPERATORS, Registers, Shadow};
+use rowlock_timeline::Voice;
 
 use super::board::SilentBoard;
-use super::{CHANNELS, FIRST_FM_CHANNEL, PCM_CHANNEL, PcmSample, Write, fm_rate, fm_tuning};
+use super::{
+    CHANNELS, FIRST_FM_CHANNEL, PCM_CHANNEL, PcmSample, Write, fm_note, fm_rate, fm_tuning,
+};
 use crate::onsets::X16Onsets;
-use rowlock_timeline::Voice;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum InstrumentId {
@@ -169,7 +171,7 @@ impl<'a> VoiceReader<'a> {
                 self.instruments.number(InstrumentId::Fm(registers.patch(channel)), name);
             self.transpositions[channel] = transposition(registers, channel);
         }
-        let key = 13.0 + registers.key(channel) as f32 / 64.0;
+        let key = fm_note(registers, channel);
         let onset = self.onsets[index].starts_or_jumps(self.now, key, struck);
         let pitch = key + self.transpositions[channel] + self.fm_tuning;
         Voice::new(pitch, level, self.current[index], struck || (onset && sounds && held))

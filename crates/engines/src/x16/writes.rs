@@ -1,5 +1,7 @@
 //! What a replay hands to the X16 engine.
 
+use rowlock_chips::vera::Sample;
+
 /// One write to the X16's sound hardware.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Write {
@@ -23,6 +25,13 @@ pub struct PcmSample {
     pub stereo: bool,
     /// The start of the loop, in bytes.
     pub loop_start: Option<usize>,
+}
+
+impl PcmSample {
+    pub fn for_vera(&self) -> Sample<'_> {
+        let Self { ref bytes, sixteen_bit, stereo, loop_start } = *self;
+        Sample { bytes, sixteen_bit, stereo, loop_start }
+    }
 }
 
 /// The writes of each tick of a timeline.

@@ -48,8 +48,9 @@ pub struct Encoder<'a> {
     path: PathBuf,
     depth: Depth,
     dither: fastrand::Rng,
-    peak: f32,
-    clipped: u64,
+    pub peak: f32,
+    /// The samples that were past full scale, and were cut to it.
+    pub clipped: u64,
     /// The interleaved samples. Floats are stored as their bits.
     samples: Vec<i32>,
     bytes: Vec<u8>,
@@ -87,15 +88,6 @@ impl<'a> Encoder<'a> {
             samples: Vec::new(),
             bytes: Vec::new(),
         })
-    }
-
-    pub fn peak(&self) -> f32 {
-        self.peak
-    }
-
-    /// The samples that were past full scale, and were cut to it.
-    pub fn clipped(&self) -> u64 {
-        self.clipped
     }
 
     /// Writes a frame for each gain.

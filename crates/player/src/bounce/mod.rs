@@ -156,8 +156,8 @@ fn render(
     let report = Report {
         seconds: plan.frames as f64 / f64::from(spec.rate),
         stems,
-        peak: encoders.iter().map(Encoder::peak).fold(0.0, f32::max),
-        clipped: encoders.iter().map(Encoder::clipped).sum(),
+        peak: encoders.iter().map(|encoder| encoder.peak).fold(0.0, f32::max),
+        clipped: encoders.iter().map(|encoder| encoder.clipped).sum(),
         gain,
         stale: Vec::new(),
     };

@@ -1,6 +1,8 @@
 //! Sums and peaks of chunks.
 
-use rowlock_chips::dsp::Signal;
+use rowlock_chips::dsp::{CHUNK, Signal};
+
+use crate::play::add;
 
 /// The peak of the first `frames` frames.
 pub fn peak(signal: &Signal, frames: usize) -> f32 {
@@ -12,27 +14,12 @@ pub fn peak(signal: &Signal, frames: usize) -> f32 {
     f32::from_bits(loudest(&signal.left).max(loudest(&signal.right)))
 }
 
-/// Adds `signal` to `sum`, with a gain for each frame.
-pub fn add(sum: &mut Signal, signal: &Signal, gain: impl Fn(usize) -> f32) {
-    if signal.silent {
-        return;
-    }
-    if sum.silent {
-        *sum = Signal { silent: false, ..Signal::default() };
-    }
-    for (sums, side) in [(&mut sum.left, &signal.left), (&mut sum.right, &signal.right)] {
-        for (frame, (sum, sample)) in sums.iter_mut().zip(side).enumerate() {
-            *sum += sample * gain(frame);
-        }
-    }
-}
-
 /// The sum of the buses. If there are several, it is made in `sum`.
 pub fn add_up<'a>(buses: &'a [Signal], sum: &'a mut Signal) -> &'a Signal {
     if let [only] = buses {
         return only;
     }
     sum.silent = true;
-    buses.iter().for_each(|bus| add(sum, bus, |_| 1.0));
+    buses.iter().for_each(|bus| add(sum, bus, CHUNK, |_| 1.0));
     sum
 }

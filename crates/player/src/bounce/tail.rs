@@ -7,9 +7,9 @@ use rowlock_engines::{Engine, EngineOptions};
 use rowlock_timeline::Position;
 
 use super::BounceError;
-use super::signals::{add, peak};
+use super::signals::peak;
 use crate::output::{RenderSchedule, Segment};
-use crate::play::{TickCursor, bus_and_gain};
+use crate::play::{TickCursor, add, bus_and_gain};
 use crate::settings::Settings;
 use crate::sync::PlaySpan;
 use crate::track::Track;
@@ -98,7 +98,7 @@ impl<'a> Tail<'a> {
             cursor.play(&mut *engine, self.track.timeline(), CHUNK, Groups::APART, &mut lanes);
             buses.iter_mut().for_each(|bus| bus.silent = true);
             for (fade, lane) in self.fades.iter().zip(&lanes).filter(|on| on.0.end > done) {
-                add(&mut buses[fade.bus], lane, |frame| {
+                add(&mut buses[fade.bus], lane, CHUNK, |frame| {
                     let left = fade.end.saturating_sub(done + frame + 1);
                     fade.gain * (left as f32 / fade.frames as f32).min(1.0).powi(2)
                 });

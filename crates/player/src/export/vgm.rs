@@ -15,9 +15,9 @@ pub fn log(
     warnings: &mut Vec<String>,
 ) -> Result<Log, ExportError> {
     let machines = score.machines::<SaaScore>();
-    let scores = || machines.iter();
-    let chips: usize = scores().map(|score| score.chips()).sum();
-    let Some(first) = scores().next().filter(|_| chips <= 2) else {
+
+    let chips: usize = machines.iter().map(|score| score.chips()).sum();
+    let Some(first) = machines.first().filter(|_| chips <= 2) else {
         return Err(ExportError::Unfit(format!("it needs {chips} SAA1099s, and a VGM holds two")));
     };
     if chips == 2 {
@@ -25,7 +25,7 @@ pub fn log(
     }
 
     let writes_of = |index| {
-        scores().enumerate().flat_map(move |(machine, score)| {
+        machines.iter().enumerate().flat_map(move |(machine, score)| {
             score
                 .writes(index)
                 .map(move |(chip, register, value)| (machine + chip > 0, register, value))

@@ -16,7 +16,7 @@ use crate::track::Track;
 /// so both happen off the audio thread.
 pub struct Deck {
     track: Arc<Track>,
-    rate: f64,
+    pub(super) rate: f64,
     engines: Vec<Box<dyn Engine>>,
     pub(super) lanes: Vec<Signal>,
     /// The chips that keys play.
@@ -38,10 +38,6 @@ impl Deck {
 
     pub fn track(&self) -> &Arc<Track> {
         &self.track
-    }
-
-    pub(super) fn rate(&self) -> f64 {
-        self.rate
     }
 
     pub(super) fn configure(&mut self, engine: usize, options: &EngineOptions) {

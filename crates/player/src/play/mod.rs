@@ -15,7 +15,7 @@ use rowlock_timeline::SongSeconds;
 
 pub(crate) use cursor::TickCursor;
 pub use deck::Deck;
-pub(crate) use mixer::bus_and_gain;
+pub(crate) use mixer::{add, bus_and_gain};
 
 use crate::midi::Event;
 use crate::settings::{Keys, Mix, Outputs, Settings};
@@ -83,7 +83,7 @@ impl Player {
     /// audio thread: the old one, or the new one if it was built for another rate.
     #[must_use]
     pub fn load(&mut self, deck: Box<Deck>) -> Option<Box<Deck>> {
-        if deck.rate() != self.rate {
+        if deck.rate != self.rate {
             return Some(deck);
         }
         self.release();

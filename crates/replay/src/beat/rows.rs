@@ -1,9 +1,10 @@
 //! Lays a timeline's rows along the beats, in orders, and through the loop.
 
+use rowlock_timeline::{Place, Row, StatedMetre, Timeline};
+
 use super::grid::{Grid, TOLERANCE, wrap};
 use super::hits::{Hit, best, index_at};
 use super::sections::{Section, hints};
-use rowlock_timeline::{Place, Row, StatedMetre, Timeline};
 
 const BEATS_PER_BAR: usize = 4;
 const BEATS_PER_ORDER: usize = 16;

@@ -1,8 +1,7 @@
 //! A pattern view for a log, read from its voices.
 
-use rowlock_formats::sheet::{Column, ColumnKind, Family, Field, Sheet, Spot};
-
 use rowlock_engines::Chip;
+use rowlock_formats::sheet::{Column, ColumnKind, Family, Field, Sheet, Spot};
 use rowlock_timeline::{Timeline, Voice};
 
 const COLUMNS: [Column; 3] = [

@@ -26,7 +26,7 @@ pub struct Channel {
     cell: Cell,
     sample: u8,
     /// The sample whose loop is latched, or 0 before DMA has started on one.
-    sounding: u8,
+    pub sounding: u8,
     started: bool,
     /// The channel's own period and volume. Paula's follow them only when they are written.
     period: i16,
@@ -68,10 +68,6 @@ impl Channel {
     /// Channels go left, right, right, left, and so on.
     pub fn new(index: usize) -> Self {
         Self { pan: if matches!(index % 4, 1 | 2) { 255 } else { 0 }, ..Self::default() }
-    }
-
-    pub fn sounding(&self) -> u8 {
-        self.sounding
     }
 
     /// The period and volume that Paula has been given, and this tick's event.

@@ -19,12 +19,13 @@ use rowlock_formats::{About, LoadError};
 
 pub(super) use demo::demo;
 
+use rowlock_engines::paula::PaulaScoreBuilder;
+use rowlock_timeline::{Recorder, Voice};
+
 use crate::Replay;
 use channel::{Channel, DmaEvent};
 use memory::SampleMemory;
 use quirks::Quirks;
-use rowlock_engines::paula::PaulaScoreBuilder;
-use rowlock_timeline::{Recorder, Voice};
 use sequencer::{Sequencer, Tick};
 use tuning::Tuning;
 
@@ -108,13 +109,13 @@ pub(super) fn replay(module: Module) -> Result<Replay, LoadError> {
 /// `last` is the channel's last period and its pitch, which saves most of the logarithms.
 fn voice(channel: &Channel, registers: &Registers, last: &mut (u16, f32)) -> Voice {
     let Registers { period, volume, pan, start, .. } = *registers;
-    let level = if channel.sounding() == 0 { 0.0 } else { f32::from(volume) / 64.0 };
+    let level = if channel.sounding == 0 { 0.0 } else { f32::from(volume) / 64.0 };
     let right = f32::from(pan) / 255.0;
     if period != last.0 {
         // C-2 is 24 semitones above C-0, and counts as MIDI note 60.
         *last = (period, if period == 0 { 0.0 } else { periods::semitones(period) + 36.0 });
     }
-    Voice::new(last.1, [level * (1.0 - right), level * right], channel.sounding(), start.is_some())
+    Voice::new(last.1, [level * (1.0 - right), level * right], channel.sounding, start.is_some())
 }
 
 pub(super) fn trace(module: &Module) -> Result<String, LoadError> {

@@ -4,10 +4,10 @@ use std::collections::HashSet;
 
 use rowlock_formats::LoadError;
 use rowlock_formats::protracker::{Effect, ROWS};
+use rowlock_timeline::{Ending, Place, Recorder};
 
 use super::Context;
 use super::channel::Channel;
-use rowlock_timeline::{Ending, Place, Recorder};
 
 /// The most channels that a MOD's tag can state.
 const MOD_CHANNELS: usize = 32;

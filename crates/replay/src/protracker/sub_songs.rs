@@ -1,9 +1,9 @@
 //! Finds the songs in orders that the main song never reaches. Games keep their jingles there.
 
 use rowlock_formats::SubSong;
+use rowlock_timeline::Recorder;
 
 use super::{Context, Sequencer};
-use rowlock_timeline::Recorder;
 
 /// The main song and those after it, or nothing if it is alone.
 pub fn find(context: &Context) -> Vec<SubSong> {

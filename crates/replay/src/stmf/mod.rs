@@ -8,12 +8,12 @@ mod sequencer;
 use std::fmt::Write;
 
 use rowlock_chips::saa1099::registers::SOUND;
+use rowlock_engines::saa1099::{CLOCK, ScoreWriter};
 use rowlock_formats::stmf::{CHANNELS, Tune};
 use rowlock_formats::{LoadError, SongFile};
+use rowlock_timeline::Recorder;
 
 use crate::Replay;
-use rowlock_engines::saa1099::{CLOCK, ScoreWriter};
-use rowlock_timeline::Recorder;
 use sequencer::Sequencer;
 
 pub(super) fn replay(tune: Tune) -> Result<Replay, LoadError> {

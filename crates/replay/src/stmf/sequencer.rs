@@ -4,9 +4,9 @@ use rowlock_chips::saa1099::registers::{
 };
 use rowlock_formats::LoadError;
 use rowlock_formats::stmf::{CHANNELS, Position, Speed, Tune};
+use rowlock_timeline::{Ending, Place, Recorder};
 
 use super::channel::Channel;
-use rowlock_timeline::{Ending, Place, Recorder};
 
 /// All that carries over from one pass to the next.
 #[derive(Clone, Default, PartialEq)]

@@ -3,14 +3,14 @@ use std::ops::RangeInclusive;
 
 use rowlock_chips::saa1099::registers::{CONTROL, SOUND};
 use rowlock_chips::saa1099::{Registers, Source};
+use rowlock_engines::SaaOnsets;
+use rowlock_engines::saa1099::ScoreWriter;
 use rowlock_formats::vgm::{Clock, Log, SAMPLES_PER_SECOND};
 use rowlock_formats::{About, LoadError};
+use rowlock_timeline::{Ending, Recorder};
 
 use super::ticks::ticks;
 use crate::Replay;
-use rowlock_engines::SaaOnsets;
-use rowlock_engines::saa1099::ScoreWriter;
-use rowlock_timeline::{Ending, Recorder};
 
 /// Real machines run the chip at 6 to 8 MHz. The cost of rendering grows with the clock.
 const CLOCKS: RangeInclusive<u32> = 1..=64_000_000;

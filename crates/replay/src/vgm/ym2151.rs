@@ -3,13 +3,13 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use rowlock_chips::{vera, ym2151};
+use rowlock_engines::x16::{VoiceReader, Write, Writes, X16Score, fm_channel_names};
 use rowlock_formats::vgm::{Clock, Log, SAMPLES_PER_SECOND};
 use rowlock_formats::{About, LoadError};
+use rowlock_timeline::{Ending, Recorder};
 
 use super::ticks::ticks;
 use crate::Replay;
-use rowlock_engines::x16::{VoiceReader, Write, Writes, X16Score, fm_channel_names};
-use rowlock_timeline::{Ending, Recorder};
 
 /// Real machines run the chip at 3 to 4 MHz.
 const CLOCKS: RangeInclusive<u32> = 1_000_000..=8_000_000;

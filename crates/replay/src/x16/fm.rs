@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
+use rowlock_engines::x16::FM_SLOTS;
 use rowlock_formats::x16::{FmPatch, Operator};
 
 use super::channel::{ChannelOutput, FULL_LEVEL, FULL_VOLUME, Gate, SEMITONE};
 use super::registers::{self, Port};
-use rowlock_engines::x16::FM_SLOTS;
 
 /// For each algorithm, a bit for each operator that is heard, from M1.
 const CARRIERS: [u8; 8] = [0b1000, 0b1000, 0b1000, 0b1000, 0b1010, 0b1110, 0b1110, 0b1111];

@@ -10,15 +10,15 @@ mod sequencer;
 use std::fmt::Write as _;
 use std::sync::Arc;
 
+use rowlock_engines::x16::{self, PcmSample, VoiceReader, Write, Writes, X16Score};
 use rowlock_formats::x16::{Bank, CHANNELS, ChannelKind, Sample, Song};
 use rowlock_formats::{About, LoadError, SongFile};
+use rowlock_timeline::{Ending, Recorder, Timeline, Voice};
 
 use crate::Replay;
 use channel::Channel;
 use pcm::PcmChannel;
 use registers::WrittenRegisters;
-use rowlock_engines::x16::{self, PcmSample, VoiceReader, Write, Writes, X16Score};
-use rowlock_timeline::{Ending, Recorder, Timeline, Voice};
 use sequencer::{PlayedRow, Sequencer};
 
 const FIRST_FM: usize = 16;

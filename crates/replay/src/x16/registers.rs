@@ -2,9 +2,9 @@
 
 use std::fmt::{self, Write as _};
 
-use super::{FIRST_FM, PCM};
-
 use rowlock_engines::x16::{FM_SLOTS, Write};
+
+use super::{FIRST_FM, PCM};
 
 /// The YM2151 takes both LFO depths at register 19. This unused one stands for the second.
 pub(super) const PM_DEPTH: u8 = 0x1a;

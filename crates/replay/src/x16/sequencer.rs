@@ -3,9 +3,9 @@
 use rowlock_formats::LoadError;
 use rowlock_formats::sheet::Sheet;
 use rowlock_formats::x16::{ChannelKind, Effect, Row, Song};
+use rowlock_timeline::{Ending, Place};
 
 use super::PCM;
-use rowlock_timeline::{Ending, Place};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Sequencer {

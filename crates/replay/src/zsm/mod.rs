@@ -3,12 +3,12 @@
 use std::fmt::Write as _;
 use std::sync::Arc;
 
+use rowlock_engines::x16::{self, PcmSample, VoiceReader, Write, Writes, X16Score};
 use rowlock_formats::zsm::{Command, Log, Sample};
 use rowlock_formats::{About, LoadError};
+use rowlock_timeline::{Ending, Recorder};
 
 use crate::Replay;
-use rowlock_engines::x16::{self, PcmSample, VoiceReader, Write, Writes, X16Score};
-use rowlock_timeline::{Ending, Recorder};
 
 /// In a faster log, ticks without writes are joined until they are about this frequent.
 const IDLE_TICK_RATE: u16 = 120;

@@ -7,9 +7,7 @@ use super::pass::Pass;
 use super::phrases::{self, PHRASE_ROWS, PICKUP_ROWS};
 use super::sections::{self, RowLength};
 use super::{is_whole, sum};
-use crate::BeatOptions;
-use crate::Fit;
-use crate::SAME_BEAT;
+use crate::{BeatOptions, Fit, SAME_BEAT};
 
 /// Silent set-up rows take this many beats together. They still have to play, for their effects.
 const SET_UP_BEATS: f64 = 1.0 / 256.0;

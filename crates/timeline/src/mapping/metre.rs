@@ -32,7 +32,7 @@ impl Metre {
     pub fn find(pass: &Pass, pulse: Pulse, stated: Option<StatedMetre>) -> Self {
         let runs = pass.steady_runs(0..pass.rows.len());
         let steady = main_row_seconds(pass, &runs);
-        let row_seconds = steady.unwrap_or(pulse.row_seconds());
+        let row_seconds = steady.unwrap_or(pulse.row_seconds);
         if let Some(stated) = stated {
             return Self::stated(row_seconds, stated);
         }

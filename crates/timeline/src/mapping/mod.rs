@@ -33,7 +33,7 @@ impl BeatMap {
         let (passes, first_repeated) = read_passes(timeline);
         let is_log = timeline.is_log();
         let metre = match timeline.stated_metre {
-            Some(stated) if is_log => Metre::stated(pulse.row_seconds(), stated),
+            Some(stated) if is_log => Metre::stated(pulse.row_seconds, stated),
             stated => Metre::find(&passes[0], pulse, stated),
         };
         let mut passes: Vec<_> =

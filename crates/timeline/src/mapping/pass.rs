@@ -135,7 +135,7 @@ pub fn is_same_length(a: f64, b: f64) -> bool {
 }
 
 /// Cuts `range` wherever an index does not belong with the one before it.
-pub fn runs(range: Range<usize>, belong: impl Fn(usize, usize) -> bool) -> Vec<Range<usize>> {
+fn runs(range: Range<usize>, belong: impl Fn(usize, usize) -> bool) -> Vec<Range<usize>> {
     let mut runs: Vec<Range<usize>> = Vec::new();
     for index in range {
         match runs.last_mut() {

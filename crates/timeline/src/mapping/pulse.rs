@@ -15,7 +15,7 @@ pub(super) const FASTEST: f64 = 200.0;
 pub struct Pulse {
     /// The rows per beat that suit the song.
     pub rows_per_beat: u8,
-    row_seconds: f64,
+    pub(super) row_seconds: f64,
     /// The beat map's tempo, if the song has a map.
     mapped_bpm: Option<f64>,
 }
@@ -30,10 +30,6 @@ impl Pulse {
         let rows = rows_per_beat.unwrap_or(self.rows_per_beat).max(1);
         // Sums of ticks are inexact, and 125 should read as 125.
         (60e6 / (self.row_seconds * f64::from(rows))).round() / 1e6
-    }
-
-    pub(super) fn row_seconds(self) -> f64 {
-        self.row_seconds
     }
 
     /// Takes the map's beat as the one that suits the song.

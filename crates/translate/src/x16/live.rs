@@ -7,9 +7,7 @@ use rowlock_chips::resample::Resampler;
 use rowlock_chips::vera::{self, PCM_OUTPUT, Pcm, Psg, Sample};
 use rowlock_chips::ym2151::{CLOCKS_PER_SAMPLE, Registers, Shadow, Ym2151};
 use rowlock_engines::EngineOptions;
-use rowlock_engines::x16::{
-    CHANNELS, FM_CLOCK, FM_OPERATOR_PEAK, PCM_PEAK, PSG_PEAK, PcmSample, Write,
-};
+use rowlock_engines::x16::{CHANNELS, FM_CLOCK, FM_OPERATOR_PEAK, PCM_PEAK, PSG_PEAK, Write};
 use rowlock_timeline::Timeline;
 
 use super::fm::key_code;
@@ -42,11 +40,8 @@ impl LiveX16 {
     }
 
     fn sample(&self, instrument: u8) -> Sample<'_> {
-        let Some(pcm) = &self.originals.pcm[usize::from(instrument)] else {
-            return Sample::default();
-        };
-        let PcmSample { ref bytes, sixteen_bit, stereo, loop_start } = pcm.sample;
-        Sample { bytes, sixteen_bit, stereo, loop_start }
+        let pcm = self.originals.pcm[usize::from(instrument)].as_ref();
+        pcm.map_or_else(Sample::default, |pcm| pcm.sample.for_vera())
     }
 }
 

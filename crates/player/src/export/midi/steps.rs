@@ -1,7 +1,8 @@
 //! Cuts an export into steps of one tempo each, and says which of them start a bar.
 
-use crate::output::{RenderSchedule, SAME_MOMENT};
 use rowlock_timeline::{BeatMap, SAME_BEAT};
+
+use crate::output::{RenderSchedule, SAME_MOMENT};
 
 #[derive(Clone, Copy)]
 pub struct TempoStep {

@@ -1,10 +1,11 @@
 //! The tempo map, which puts rows on the grid and keeps every event at its time in the stems.
 
+use rowlock_timeline::{BeatMap, Pulse};
+
 use super::signatures::{self, PARTS_PER_BEAT, TimeSignature};
 use super::steps::{self, TempoStep};
 use crate::output::RenderSchedule;
 use crate::settings::{Sync, SyncMode};
-use rowlock_timeline::{BeatMap, Pulse};
 
 const PULSES_PER_BEAT: u64 = 960;
 const MOST_PULSES_PER_BEAT: u64 = 0x7fff;
