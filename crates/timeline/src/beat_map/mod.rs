@@ -93,12 +93,6 @@ impl BeatMap {
         &self.orders
     }
 
-    /// The beat at a time in the song. Outside the song, time runs on at its main tempo.
-    pub fn beat_at(&self, SongSeconds(seconds): SongSeconds) -> Beats {
-        let [from, to] = self.anchors_around(seconds);
-        Beats(from.beat_towards(to, seconds))
-    }
-
     /// The time in the song at a beat.
     pub fn seconds_at(&self, Beats(beat): Beats) -> SongSeconds {
         let [from, to] = self.around(beat, |anchor| anchor.beat);
