@@ -10,7 +10,7 @@ use super::tail::Tail;
 use crate::output::{Marker, Options, RenderSchedule, SAME_MOMENT, Split};
 use crate::play::{Deck, Player};
 use crate::settings::{Live, Mix, Outputs, Repeat, Settings, Sync};
-use crate::sync::Transport;
+use crate::sync::{TimeBase, Transport};
 use crate::track::Track;
 
 /// The most markers, which is more than any song has orders. It bounds a short song that repeats
@@ -67,7 +67,13 @@ impl<'a> Plan<'a> {
         let tail = (options.tail && options.fade == 0.0 && most > song_frames).then(|| {
             Tail::new(track, &settings, schedule, options.start + song_frames as f64 / rate, rate)
         });
-        let frames = most.min(song_frames + tail.as_ref().map_or(0, Tail::frames));
+        let mut frames = song_frames + tail.as_ref().map_or(0, Tail::frames);
+        if tail.is_some() && schedule.arrangement.time_base == TimeBase::Beats {
+            // Some DAWs take a file's tempo from its length and its number of whole beats.
+            let beat = 60.0 / schedule.bpm;
+            frames = frames.max(frames_in(((frames - 1) as f64 / rate / beat).ceil() * beat));
+        }
+        let frames = frames.min(most);
         Ok(Self {
             track,
             settings,

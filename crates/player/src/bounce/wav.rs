@@ -70,12 +70,17 @@ fn markers(spec: &Spec) -> Vec<u8> {
 /// ACID's chunk, the one place where DAWs look for a tempo. It has no published specification, so
 /// this follows libsndfile's reading of it.
 fn tempo(spec: &Spec) -> Vec<u8> {
+    const ONE_SHOT: u32 = 0x01;
     const STRETCHES: u32 = 0x04;
     let Some(bpm) = spec.bpm else { return Vec::new() };
-    let beats = (spec.frames as f64 / f64::from(spec.rate) * bpm / 60.0).round().max(1.0) as u32;
+    let frames_per_beat = f64::from(spec.rate) * 60.0 / bpm;
+    let beats = (spec.frames as f64 / frames_per_beat).round().max(1.0);
+    // A loop is stretched to its number of beats, so a file of any other length must not be one.
+    let is_loop = (spec.frames as f64 - beats * frames_per_beat).abs() <= 1.0;
+    let (kind, beats) = (if is_loop { STRETCHES } else { ONE_SHOT }, beats as u32);
     let (root_note, metre) = (halves([60, 0x8000]), halves([4, spec.beats_per_bar.into()]));
     let bpm = words([(bpm as f32).to_bits()]);
-    chunk(b"acid", &[words([STRETCHES]), root_note, words([0, beats]), metre, bpm].concat())
+    chunk(b"acid", &[words([kind]), root_note, words([0, beats]), metre, bpm].concat())
 }
 
 fn credits(spec: &Spec, software: &str) -> Vec<u8> {

@@ -187,6 +187,23 @@ fn a_wav_has_a_marker_for_each_order_and_the_tempo() {
 }
 
 #[test]
+fn a_wav_is_a_loop_only_if_it_lasts_whole_beats_and_a_tail_is_padded_to_one() {
+    let (_, track) = load(&draft().pattern(["C-2 01"]));
+    let kind_beats_and_frames = |tail, seconds| {
+        let (settings, mut wav) = (Settings::default(), Vec::new());
+        let options = Options { settings, bpm: Some(128.0), tail, seconds, ..floats() };
+        let to = Some(Destination::Stream(&mut wav));
+        bounce(&track, &options, to, None, |_, _| ControlFlow::Continue(())).unwrap();
+        let acid = chunks(&wav, b"acid")[0];
+        (word(acid, 0), word(acid, 3), word(chunks(&wav, b"fact")[0], 0))
+    };
+    // A beat lasts 7,500 frames, and the held note fades over 4,000.
+    assert_eq!(kind_beats_and_frames(false, None), (4, 16, 120_000));
+    assert_eq!(kind_beats_and_frames(true, None), (4, 17, 127_500));
+    assert_eq!(kind_beats_and_frames(false, Some(1.0)), (1, 2, 16_000));
+}
+
+#[test]
 fn a_wav_says_that_its_title_is_utf_8_and_pads_its_chunks() {
     let wav = |title| {
         let (_, track) = load(&Draft::new(title, "M.K.").pattern([""]));
