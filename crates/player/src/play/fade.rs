@@ -3,7 +3,7 @@
 use rowlock_chips::dsp::Signal;
 use rowlock_timeline::{MAX_LANES, TickCount, Timeline};
 
-use crate::sync::PlaySpan;
+use crate::sync::{PlaySpan, ROUNDING_FRAMES};
 
 const FADE_SECONDS: f64 = 0.004;
 /// A note that began this recently is one that starts at the play position, as a host rounds it.
@@ -13,6 +13,25 @@ const ONSET_SECONDS: f64 = 0.000_25;
 fn ease(progress: f32) -> f32 {
     let x = progress.min(1.0);
     x * x * (3.0 - 2.0 * x)
+}
+
+/// The whole frames until a lane's next note starts, or `most` if that is less. A change of level
+/// must be over by then, so that the note is either heard with its attack or not at all.
+pub fn frames_to_note(
+    timeline: &Timeline,
+    span: &PlaySpan,
+    lane: usize,
+    most: f64,
+    rate: f64,
+) -> f64 {
+    let clock = span.arrangement.clock(timeline);
+    let first = clock.first_tick_from(span.position - ONSET_SECONDS * rate * span.speed);
+    let ticks = (first.0..).map(TickCount).take_while(|&tick| timeline.reaches(tick));
+    ticks
+        .map(|tick| (tick, (clock.position_of_tick(tick) - span.position) / span.speed))
+        .take_while(|&(_, at)| at < most)
+        .find(|&(tick, _)| tick.0 == 0 || timeline.lane_voices(timeline.index_of(tick))[lane].onset)
+        .map_or(most, |(_, at)| (at + ROUNDING_FRAMES).floor().max(0.0))
 }
 
 /// Brings each lane in after a jump. A lane's fade is over by its first note, so that the
@@ -33,21 +52,9 @@ impl FadeIn {
 
     pub fn start(&mut self, timeline: &Timeline, span: &PlaySpan) {
         let longest = FADE_SECONDS * self.rate;
-        (self.frames, self.elapsed) = ([longest as f32; MAX_LANES], 0);
-        self.length = longest.ceil() as usize;
-        let clock = span.arrangement.clock(timeline);
-        let first = clock.first_tick_from(span.position - ONSET_SECONDS * self.rate * span.speed);
-        for tick in (first.0..).map(TickCount).take_while(|&tick| timeline.reaches(tick)) {
-            let at = (clock.position_of_tick(tick) - span.position) / span.speed;
-            if at >= longest {
-                break;
-            }
-            let voices = timeline.lane_voices(timeline.index_of(tick));
-            for (frames, voice) in self.frames.iter_mut().zip(voices) {
-                if voice.onset || tick == TickCount(0) {
-                    *frames = frames.min(at.floor() as f32);
-                }
-            }
+        (self.length, self.elapsed) = (longest.ceil() as usize, 0);
+        for (lane, frames) in self.frames[..timeline.lanes()].iter_mut().enumerate() {
+            *frames = frames_to_note(timeline, span, lane, longest, self.rate) as f32;
         }
     }
 

@@ -4,22 +4,15 @@ use rowlock_chips::dsp::{CHUNK, Ramp, Signal};
 use rowlock_engines::EngineOptions;
 use rowlock_translate::VoicePool;
 
+use super::controllers::Controllers;
 use super::fade::FadeOut;
 use crate::midi::{Event, MIDI_CHANNELS, Message};
 use crate::settings::{Amiga, Chip, Keys, Live, Outputs, Settings};
 
 pub const POLYPHONY: usize = 12;
-const BEND_SEMITONES: f32 = 2.0;
 const RELEASE_SECONDS: f64 = 0.03;
 /// A note with an ending of its own is faded over this long, in case that never comes.
 const RING_SECONDS: f64 = 3.0;
-
-#[derive(Clone, Copy, Default)]
-struct ChannelControls {
-    /// The pitch bend, in semitones.
-    bend: f32,
-    sustain: bool,
-}
 
 /// The stages of a note, in the order in which notes give way to new ones.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,7 +33,8 @@ struct KeyNote {
     bus: usize,
     /// The note's level, from its velocity and its release.
     level: Ramp,
-    master: Ramp,
+    /// The master gain and its channel's controllers, on the left and the right.
+    sides: [Ramp; 2],
     is_heard: bool,
 }
 
@@ -64,7 +58,7 @@ pub struct KeyOutputs<'a> {
 #[derive(Default)]
 pub struct Keyboard {
     rate: f64,
-    controls: [ChannelControls; MIDI_CHANNELS],
+    controllers: [Controllers; MIDI_CHANNELS],
     notes: [Option<KeyNote>; POLYPHONY],
     serial: u64,
     live: Live,
@@ -81,15 +75,14 @@ impl Keyboard {
 
     /// Takes a block's settings, and the chip that the song plays on.
     /// A note that is sounding keeps its chip and its bus.
-    pub fn configure(&mut self, settings: &Settings, chip: Option<Chip>) {
+    pub fn configure(&mut self, settings: &Settings, chip: Chip) {
         let Settings { live, amiga, ref mix, .. } = *settings;
-        (self.live, self.chip, self.amiga, self.outputs) = (live, chip, amiga, mix.outputs);
+        (self.live, self.chip, self.amiga, self.outputs) = (live, Some(chip), amiga, mix.outputs);
         self.gain = if mix.gain.is_finite() { mix.gain } else { 0.0 };
-        for note in self.notes.iter_mut().flatten() {
-            note.master.aim(self.gain, (Ramp::SECONDS * self.rate) as u32);
-            if live.keys != Keys::Instruments {
-                note.fade(Stage::Fading, RELEASE_SECONDS * self.rate);
-            }
+        self.aim_notes();
+        if live.keys != Keys::Instruments {
+            let frames = RELEASE_SECONDS * self.rate;
+            self.notes.iter_mut().flatten().for_each(|note| note.fade(Stage::Fading, frames));
         }
     }
 
@@ -100,7 +93,7 @@ impl Keyboard {
                 self.lift(channel, outputs.pool, |note| note.key == key);
                 self.press(channel, key.min(127), velocity.min(1.0), outputs);
             }
-            Message::On { key, .. } | Message::Off { key } if self.controls[channel].sustain => {
+            Message::On { key, .. } | Message::Off { key } if self.controllers[channel].sustain => {
                 for note in self.notes_on(channel).filter(|note| note.key == key) {
                     note.stage = note.stage.min(Stage::Pedalled);
                 }
@@ -108,18 +101,18 @@ impl Keyboard {
             Message::On { key, .. } | Message::Off { key } => {
                 self.lift(channel, outputs.pool, |note| note.key == key);
             }
-            Message::Bend(bend) if bend.is_nan() => {}
-            Message::Bend(bend) => {
-                self.controls[channel].bend = BEND_SEMITONES * bend.clamp(-1.0, 1.0);
-            }
             Message::Sustain(is_down) => {
-                self.controls[channel].sustain = is_down;
+                self.controllers[channel].sustain = is_down;
                 self.lift(channel, outputs.pool, |note| !is_down && note.stage == Stage::Pedalled);
             }
             Message::AllOff => {
-                self.controls[channel].sustain = false;
+                self.controllers[channel].sustain = false;
                 let frames = RELEASE_SECONDS * self.rate;
                 self.notes_on(channel).for_each(|note| note.fade(Stage::Fading, frames));
+            }
+            message => {
+                self.controllers[channel].take(message);
+                self.aim_notes();
             }
         }
     }
@@ -132,6 +125,16 @@ impl Keyboard {
     /// Fades every note out, so that the pool can be replaced.
     pub fn leave(&mut self, outputs: &mut KeyOutputs) {
         (0..POLYPHONY).for_each(|slot| self.vacate(slot, outputs));
+    }
+
+    fn aim_notes(&mut self) {
+        for note in self.notes.iter_mut().flatten() {
+            // A note that starts on this very frame has nothing to glide from.
+            let frames = if note.is_heard { (Ramp::SECONDS * self.rate) as u32 } else { 0 };
+            for (side, gain) in note.sides.iter_mut().zip(self.controllers[note.channel].gains()) {
+                side.aim(self.gain * gain, frames);
+            }
+        }
     }
 
     fn notes_on(&mut self, channel: usize) -> impl Iterator<Item = &mut KeyNote> {
@@ -152,15 +155,13 @@ impl Keyboard {
         let own_bus = usize::from(instrument);
         let has_bus = self.outputs == Outputs::Instrument && own_bus < outputs.buses.len();
         // General MIDI takes the square of the velocity as the level.
-        let [level, master] = [velocity * velocity, self.gain].map(|value| {
-            let mut ramp = Ramp::default();
-            ramp.aim(value, 0);
-            ramp
-        });
+        let (mut level, sides) = (Ramp::default(), Default::default());
+        level.aim(velocity * velocity, 0);
         let (bus, stage, serial) = (if has_bus { own_bus } else { 0 }, Stage::Held, self.serial);
         self.notes[slot] =
-            Some(KeyNote { channel, key, stage, serial, bus, level, master, is_heard: false });
+            Some(KeyNote { channel, key, stage, serial, bus, level, sides, is_heard: false });
         self.serial += 1;
+        self.aim_notes();
     }
 
     fn lift(&mut self, channel: usize, pool: &mut VoicePool, is_meant: impl Fn(&KeyNote) -> bool) {
@@ -192,7 +193,7 @@ impl Keyboard {
 
     fn render(&mut self, slot: usize, outputs: &mut KeyOutputs, frames: usize) {
         let Some(note) = &mut self.notes[slot] else { return };
-        let pitch = f64::from(self.controls[note.channel].bend / 12.0).exp2();
+        let pitch = self.controllers[note.channel].pitch();
         let (options, bus) =
             (EngineOptions { amiga: self.amiga, pitch }, &mut outputs.buses[note.bus]);
         let mut done = 0;
@@ -204,13 +205,13 @@ impl Keyboard {
             for signal in chunk.signals.iter().filter(|signal| !signal.silent) {
                 bus.wake(frames);
                 for at in 0..chunk.frames {
-                    let gain = chunk.gain * note.level.ahead(at) * note.master.ahead(at);
-                    bus.left[done + at] += gain * signal.left[at];
-                    bus.right[done + at] += gain * signal.right[at];
+                    let gain = chunk.gain * note.level.ahead(at);
+                    bus.left[done + at] += gain * note.sides[0].ahead(at) * signal.left[at];
+                    bus.right[done + at] += gain * note.sides[1].ahead(at) * signal.right[at];
                 }
             }
             note.level.advance(chunk.frames);
-            note.master.advance(chunk.frames);
+            note.sides.iter_mut().for_each(|side| side.advance(chunk.frames));
             done += chunk.frames;
         }
         note.is_heard = true;

@@ -3,7 +3,9 @@
 use rowlock_chips::dsp::{Groups, Ramp, Signal};
 use rowlock_timeline::{MAX_LANES, Voice};
 
+use super::fade::frames_to_note;
 use crate::settings::{Mix, Outputs};
+use crate::sync::PlaySpan;
 use crate::track::Track;
 
 /// How long a lane takes to move to the bus of a new instrument, just before its note.
@@ -19,6 +21,7 @@ pub struct Mixer {
     moving: usize,
     /// The lanes that will share a bus and a level once the ramps have finished.
     groups: [Option<u8>; MAX_LANES],
+    rate: f64,
     ramp_frames: u32,
     handover_frames: u32,
 }
@@ -27,6 +30,7 @@ pub struct Mixer {
 #[derive(Clone, Copy, Default)]
 struct Route {
     gain: Ramp,
+    target_gain: f32,
     /// The buses and their shares. The first is the bus that the lane is on, or is moving to.
     sends: [(usize, Ramp); 3],
     outputs: Outputs,
@@ -54,6 +58,7 @@ impl Mixer {
             aimed_at: None,
             moving: 0,
             groups: [None; _],
+            rate,
             ramp_frames: (Ramp::SECONDS * rate) as u32,
             handover_frames: (HANDOVER_SECONDS * rate) as u32,
         }
@@ -71,7 +76,7 @@ impl Mixer {
 
     /// Starts ramps towards the user's settings, and towards the instruments of the tick at an
     /// index.
-    pub fn aim(&mut self, mix: &Mix, track: &Track, tick: usize) {
+    pub fn aim(&mut self, mix: &Mix, track: &Track, span: &PlaySpan, tick: usize) {
         if self.aimed_at.as_ref() == Some(mix) {
             return;
         }
@@ -83,7 +88,11 @@ impl Mixer {
         for (lane, (route, (&owner, &voice))) in self.routes.iter_mut().zip(lanes).enumerate() {
             let (strip, (bus, gain)) = (mix.strips[owner], bus_and_gain(mix, track, owner, voice));
             let gain = if heard.contains(owner) { gain } else { 0.0 };
-            route.gain.aim(gain, self.ramp_frames);
+            if std::mem::replace(&mut route.target_gain, gain) != gain {
+                let frames =
+                    frames_to_note(timeline, span, lane, self.ramp_frames.into(), self.rate);
+                route.gain.aim(gain, frames as u32);
+            }
 
             let bus = if bus < self.buses.len() { bus } else { 0 };
             if bus != route.sends[0].0 {

@@ -1,5 +1,6 @@
 //! The real-time half: a deck, played against a transport into buses.
 
+mod controllers;
 mod cursor;
 mod deck;
 mod fade;
@@ -137,24 +138,38 @@ impl Player {
         &mut self,
         transport: &Transport,
         settings: &Settings,
+        events: &[Event],
+        frames: usize,
+        sink: impl FnMut(&Chunk),
+    ) {
+        self.perform_automated(transport, |_| (*settings, None), events, frames, sink);
+    }
+
+    /// Plays a block as [`Player::perform`] does, with settings that change within it.
+    /// `settings_at` gives those in force at a frame, and the frame of the next change if there is
+    /// one. It is called for frame 0, and then for each frame that it has named.
+    pub fn perform_automated(
+        &mut self,
+        transport: &Transport,
+        mut settings_at: impl FnMut(usize) -> (Settings, Option<usize>),
         mut events: &[Event],
         frames: usize,
         mut sink: impl FnMut(&Chunk),
     ) {
-        let engine = self.deck.as_ref().map_or(0, |deck| deck.track().score_index(settings.chip));
-        if let Some(deck) = self.deck.as_mut().filter(|_| frames > 0) {
-            let pitch = self.conductor.begin_block(deck.track(), transport, settings, frames);
-            deck.configure(engine, &EngineOptions { amiga: settings.amiga, pitch });
-        }
-        let chip = self.deck.as_ref().map(|deck| deck.track().scores[engine].chip());
-        self.keyboard.configure(settings, chip);
+        let (mut settings, mut change) = settings_at(0);
+        let mut engine = self.configure(transport, &settings, 0, frames);
         let mut offset = 0;
         while offset < frames {
+            if change.is_some_and(|frame| frame <= offset) {
+                (settings, change) = settings_at(offset);
+                engine = self.configure(transport, &settings, offset, frames);
+            }
             while let Some(event) = events.first().filter(|event| event.frame <= offset) {
-                self.take(event, settings);
+                self.take(event, &settings);
                 events = &events[1..];
             }
-            let end = events.first().map_or(frames, |event| event.frame.min(frames));
+            let due = events.first().map(|event| event.frame).into_iter().chain(change);
+            let end = due.fold(frames, usize::min).max(offset + 1);
             let next = self.conductor.next_frames((end - offset).min(CHUNK));
             if next.is_cut || self.engine != engine {
                 self.release();
@@ -177,7 +192,29 @@ impl Player {
             sink(&Chunk { offset, frames, buses, channels, notes });
             offset += frames;
         }
-        events.iter().for_each(|event| self.take(event, settings));
+        events.iter().for_each(|event| self.take(event, &settings));
+    }
+
+    /// Takes in the settings from `offset` frames into a block on, and gives the index of the
+    /// engine that they choose.
+    fn configure(
+        &mut self,
+        host: &Transport,
+        settings: &Settings,
+        offset: usize,
+        frames: usize,
+    ) -> usize {
+        let Some(deck) = &mut self.deck else { return 0 };
+        let (track, conductor) = (deck.track(), &mut self.conductor);
+        let engine = track.score_index(settings.chip);
+        self.keyboard.configure(settings, track.scores[engine].chip());
+        let pitch = match offset {
+            _ if frames == 0 => return engine,
+            0 => conductor.begin_block(track, host, settings, frames),
+            _ => conductor.change_settings(track, host, settings, offset, frames),
+        };
+        deck.configure(engine, &EngineOptions { amiga: settings.amiga, pitch });
+        engine
     }
 
     fn with_keyboard(&mut self, act: impl FnOnce(&mut Keyboard, &mut KeyOutputs)) {
@@ -209,7 +246,7 @@ impl Player {
             frames = if due >= 1.0 { most.min(due as usize) } else { most };
             tick = timeline.index_of(coming.back(1));
         }
-        self.mixer.aim(mix, deck.track(), tick);
+        self.mixer.aim(mix, deck.track(), &span, tick);
 
         let mut cursor = match self.cursor {
             Some(cursor) => TickCursor { span, ..cursor },

@@ -47,6 +47,17 @@ struct SyncKey {
     sync: Sync,
     keys: Keys,
     host_plays: bool,
+    /// Whether the song plays on the player's own clock.
+    runs_alone: bool,
+}
+
+impl SyncKey {
+    fn new(host: &Transport, settings: &Settings) -> Self {
+        let (sync, keys) =
+            (Sync { pitch_follows_tempo: false, ..settings.sync }, settings.live.keys);
+        let runs_alone = !host.playing && (settings.audition || keys != Keys::Instruments);
+        Self { sync, keys, host_plays: host.playing, runs_alone }
+    }
 }
 
 pub struct Conductor {
@@ -96,8 +107,7 @@ impl Conductor {
         settings: &Settings,
         frames: usize,
     ) -> f64 {
-        let sync = Sync { pitch_follows_tempo: false, ..settings.sync };
-        let key = SyncKey { sync, keys: settings.live.keys, host_plays: host.playing };
+        let key @ SyncKey { sync, .. } = SyncKey::new(host, settings);
         if self.plan.is_none_or(|plan| plan.0 != key) {
             self.plan = None;
             self.follower.forget();
@@ -115,7 +125,7 @@ impl Conductor {
             motion.host_loop =
                 motion.host_loop.map(|host_loop| host_loop.start - start..host_loop.end - start);
             Some(motion)
-        } else if settings.audition || key.keys != Keys::Instruments {
+        } else if key.runs_alone {
             let clock = arrangement.clock(track.timeline());
             let from =
                 self.audition_from.map_or(0.0, |at| clock.position_at(at).0).max(arrangement.lead);
@@ -148,6 +158,29 @@ impl Conductor {
             }
         }
         arrangement.pitch(&settings.sync, bpm)
+    }
+
+    /// Takes in settings that change `offset` frames into a block of `frames`, and gives the factor
+    /// on pitch. The motion carries on, unless they move the song.
+    pub fn change_settings(
+        &mut self,
+        track: &Track,
+        host: &Transport,
+        settings: &Settings,
+        offset: usize,
+        frames: usize,
+    ) -> f64 {
+        let host_bpm = self.follower.tempo(host);
+        match self.plan.filter(|(key, _)| *key == SyncKey::new(host, settings)) {
+            Some((_, arrangement)) => {
+                arrangement.pitch(&settings.sync, host_bpm.unwrap_or(arrangement.bpm))
+            }
+            None => {
+                let seconds = if host.playing { offset as f64 / self.rate } else { 0.0 };
+                let host = host.later(seconds, host_bpm.unwrap_or(120.0));
+                self.begin_block(track, &host, settings, frames - offset)
+            }
+        }
     }
 
     /// Takes a key in launch mode.

@@ -21,6 +21,22 @@ impl Transport {
     pub(super) fn bar(&self) -> f64 {
         self.beats_per_bar.filter(|beats| (0.01..1e3).contains(beats)).unwrap_or(4.0)
     }
+
+    /// What the host would report this much later, if it carries on at `bpm` and follows its loop.
+    pub(super) fn later(&self, seconds: f64, bpm: f64) -> Self {
+        let mut beats = seconds * bpm / 60.0;
+        let host_loop = self.loop_beats.as_ref().filter(|range| !range.is_empty());
+        if let Some((now, range)) = self.beats.zip(host_loop)
+            && (now..=now + beats).contains(&range.end)
+        {
+            beats = range.start + (now + beats - range.end) % (range.end - range.start) - now;
+        }
+        Self {
+            beats: self.beats.map(|now| now + beats),
+            seconds: self.seconds.map(|now| now + beats * 60.0 / bpm),
+            ..self.clone()
+        }
+    }
 }
 
 /// The host's measure that the song follows.
