@@ -20,7 +20,8 @@ pub fn process(
     main: &mut Buffer,
     aux: &mut [Buffer],
 ) {
-    let Shared { controls, song, monitor, .. } = shared;
+    let Shared { controls, added_controls, song, monitor, .. } = shared;
+    let Ok(mut automation) = shared.automation.try_borrow_mut() else { return };
     if monitor.is_faulted() {
         // Reset the player, or the next song would fade out through the engine that panicked.
         player.reset();
@@ -37,7 +38,15 @@ pub fn process(
     let (host, rate) = (context.transport(), context.transport().sample_rate);
     let transport = if monitor.ignores_host() { Transport::default() } else { transport(host) };
     player.show_channels(monitor.is_watched());
-    player.perform(&transport, &controls.settings(), events, main.samples(), |chunk| {
+    let settings_at = |frame| {
+        let next_change = automation.apply_until(frame);
+        let mut settings = controls.settings();
+        if added_controls.bypass.value() {
+            (settings.mix.gain, settings.live.sends_notes) = (0.0, false);
+        }
+        (settings, next_change)
+    };
+    player.perform_automated(&transport, settings_at, events, main.samples(), |chunk| {
         monitor.feed_taps(chunk, rate);
         for note in chunk.notes.iter().filter_map(midi::outgoing) {
             // Notes that the host does not accept are dropped.
@@ -52,6 +61,7 @@ pub fn process(
             if bus == 0 { write(main) } else { write(&mut aux[bus - 1]) }
         }
     });
+    automation.end_part(main.samples());
     monitor.publish(&transport, player.playhead());
 }
 

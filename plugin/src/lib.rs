@@ -1,6 +1,7 @@
 //! The Rowlock instrument, for VST3 and CLAP.
 
 mod audio;
+mod automation;
 pub mod editor;
 mod midi;
 mod monitor;
@@ -86,7 +87,8 @@ impl Plugin for Rowlock {
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
     const MIDI_OUTPUT: MidiConfig = MidiConfig::Basic;
     const INPUT_EVENT_CAPACITY: usize = midi::MAX_EVENTS;
-    // If this is true, nice-plug adds a CLAP transport event's offset to its position twice.
+    // The shim times automation itself. With this on, nice-plug would add a CLAP transport event's
+    // offset to its position twice.
     const SAMPLE_ACCURATE_AUTOMATION: bool = false;
 
     type Editor = editor::Editor;
@@ -112,6 +114,7 @@ impl Plugin for Rowlock {
             self.shared.song.set_rate(rate);
             Player::new(rate, 1 + layout.aux_output_ports.len())
         });
+        self.events.restate();
         self.shared.monitor.set_faulted(self.player.is_none());
         self.player.is_some()
     }
@@ -121,6 +124,7 @@ impl Plugin for Rowlock {
     }
 
     fn reset(&mut self) {
+        self.events.restate();
         if contain(|| self.player.as_mut().map(Player::reset)).is_none() {
             self.shared.monitor.set_faulted(true);
         }

@@ -112,6 +112,21 @@ pub struct Controls {
     pub strips: [Strip; MAX_CHANNELS],
 }
 
+/// The parameters that follow those of [`Controls`], which is released and cannot gain a field.
+#[derive(Params)]
+#[non_exhaustive]
+pub struct AddedControls {
+    /// Silences the instance. The song keeps its place.
+    #[id = "bypass"]
+    pub bypass: BoolParam,
+}
+
+impl Default for AddedControls {
+    fn default() -> Self {
+        Self { bypass: BoolParam::new("Bypass", false).make_bypass() }
+    }
+}
+
 #[derive(Params)]
 pub struct Strip {
     #[id = "mute"]

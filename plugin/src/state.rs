@@ -7,14 +7,16 @@ use std::collections::BTreeMap;
 use std::io::{Read, Write};
 use std::sync::Mutex;
 
+use atomic_refcell::AtomicRefCell;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use nice_plug::params::InternalParamMut;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 use serde::Deserialize;
 
+use crate::automation::{Automation, Point};
 use crate::monitor::Monitor;
-use crate::params::Controls;
+use crate::params::{AddedControls, Controls};
 use crate::preferences::Memory;
 use crate::song_slot::SongSlot;
 use crate::{Rowlock, contain, lock};
@@ -28,9 +30,11 @@ const MAX_MEGABYTES: usize = 256;
 #[derive(Default)]
 pub struct Shared {
     pub controls: Controls,
+    pub added_controls: AddedControls,
     pub song: SongSlot,
     pub monitor: Monitor,
     pub editor: Memory,
+    pub(crate) automation: AtomicRefCell<Automation>,
     status: Mutex<RestoreStatus>,
 }
 
@@ -57,10 +61,10 @@ struct StoredState {
     fields: BTreeMap<String, String>,
 }
 
-// SAFETY: the pointers point into `controls`, which lives as long as `self` and never moves out.
+// SAFETY: the pointers point into fields that live as long as `self` and never move out.
 unsafe impl Params for Shared {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
-        self.controls.param_map()
+        [self.controls.param_map(), self.added_controls.param_map()].concat()
     }
 }
 
@@ -89,6 +93,23 @@ impl Shared {
         let outcome = outcome.map_err(|problem| self.song.set_problem(Some(problem)));
         self.monitor.repaint.request_repaint();
         outcome.is_ok()
+    }
+
+    /// Runs `process` with a block's parameter changes waiting for their frames. All of them have
+    /// been applied by the time that this returns.
+    pub(crate) fn automate<Points: Iterator<Item = Point>, Status>(
+        &self,
+        points: impl Fn() -> Points,
+        process: impl FnOnce() -> Status,
+    ) -> Status {
+        if let Ok(mut automation) = self.automation.try_borrow_mut() {
+            automation.begin(points());
+        }
+        let status = process();
+        if let Ok(mut automation) = self.automation.try_borrow_mut() {
+            self.monitor.repaint.request_repaint_with(automation.finish(points()));
+        }
+        status
     }
 
     /// Discards any damaged state, because the user has now chosen another song.

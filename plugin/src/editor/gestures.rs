@@ -9,6 +9,7 @@ use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::HostMainThreadCaller;
 use nice_plug::prelude::{GuiContextInner, ParamPtr, PluginApi, PluginState};
 
+use crate::automation::{Change, Point};
 use crate::lock;
 
 enum Step {
@@ -55,7 +56,14 @@ impl Relay {
     }
 
     fn submit(&self, param: ParamPtr, step: Step) {
-        if self.caller.is_none() || thread::current().id() == self.main_thread {
+        if self.host.plugin_api() == PluginApi::Clap {
+            // CLAP takes gestures from any thread, but an idle host may never collect them.
+            if let Step::Set(value) = step {
+                Point { frame: 0, parameter: param, change: Change::Set(value) }.apply();
+            }
+            self.send(param, step);
+            self.call_main_thread();
+        } else if self.caller.is_none() || thread::current().id() == self.main_thread {
             self.send(param, step);
         } else {
             self.waiting.push((param, step));

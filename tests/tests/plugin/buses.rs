@@ -2,6 +2,7 @@
 
 use rowlock_hosts::{Port, Position, Stereo};
 use rowlock_player::settings::Outputs;
+use vst3::Steinberg::Vst::IComponentTrait;
 
 use crate::measure::*;
 use crate::rig::*;
@@ -78,8 +79,11 @@ fn a_clap_host_with_null_or_missing_buses_gets_the_whole_song_on_main() {
     }
 }
 
-fn play_vst3(switched_off: &[i32], ports: Vec<Port>) -> Vec<Stereo> {
-    let mut host = Vst3Host::new(&state_of(&demo(), &routed(Outputs::Channel)), switched_off);
+fn vst3_host(left_inactive: &[i32]) -> Vst3Host {
+    Vst3Host::new(&state_of(&demo(), &routed(Outputs::Channel)), left_inactive)
+}
+
+fn play_vst3(mut host: Vst3Host, ports: Vec<Port>) -> Vec<Stereo> {
     host.ports = ports;
     for done in (BUSY..BUSY + FRAMES).step_by(512) {
         host.process(&Position::steady(BPM, done as f64 / RATE), 512);
@@ -91,15 +95,18 @@ fn play_vst3(switched_off: &[i32], ports: Vec<Port>) -> Vec<Stereo> {
 fn a_vst3_host_with_null_or_missing_buses_gets_the_whole_song_on_main() {
     let whole = mix(&demo(), BUSY);
     for ports in gaps() {
-        let recording = play_vst3(&[], ports);
+        let recording = play_vst3(vst3_host(&[]), ports);
         assert_eq!(sounding(&recording), [0]);
         assert_same(&recording, &whole);
     }
 }
 
 #[test]
-fn a_bus_that_the_vst3_host_switches_off_is_silent_and_plays_on_main() {
-    let recording = play_vst3(&[2, 4], vec![Port::Stereo; 32]);
+fn a_bus_that_the_vst3_host_never_activates_or_switches_off_is_silent_and_plays_on_main() {
+    let host = vst3_host(&[2]);
+    // SAFETY: the arguments are plain numbers.
+    unsafe { host.component.activateBus(0, 1, 4, 0) };
+    let recording = play_vst3(host, vec![Port::Stereo; 32]);
     assert_eq!(sounding(&recording), [0, 1, 3]);
     assert_same(&recording, &mix(&demo(), BUSY));
 }
@@ -108,5 +115,5 @@ fn a_bus_that_the_vst3_host_switches_off_is_silent_and_plays_on_main() {
 fn a_mono_main_bus_gets_both_sides() {
     let [left, right] = mix(&demo(), BUSY);
     let both: Vec<f32> = left.iter().zip(right).map(|(left, right)| (left + right) / 2.0).collect();
-    assert!(difference_db(&play_vst3(&[], vec![Port::Mono])[0][0], &both) < -100.0);
+    assert!(difference_db(&play_vst3(vst3_host(&[]), vec![Port::Mono])[0][0], &both) < -100.0);
 }

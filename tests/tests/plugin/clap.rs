@@ -1,6 +1,6 @@
 //! What the CLAP specification asks, or allows a host to do. Most failures abort the process.
 
-use clack_extensions::gui::PluginGui;
+use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui};
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::tail::{PluginTail, TailLength};
 use clack_host::events::UnknownEvent;
@@ -22,9 +22,14 @@ fn the_parameters_end_at_their_count_and_take_any_number_as_text() {
 }
 
 #[test]
-fn a_host_that_cannot_hold_an_editor_is_offered_none() {
+fn a_host_with_no_extensions_is_offered_the_editor_but_cannot_open_it() {
     let mut host = ClapHost::open(&plugin_path()).unwrap();
-    assert!(host.instance.0.plugin_handle().get_extension::<PluginGui>().is_none());
+    let plugin = host.instance.0.plugin_handle();
+    let gui: PluginGui = plugin.get_extension().unwrap();
+    let api_type = GuiApiType::default_for_current_platform().unwrap();
+    let embedded = GuiConfiguration { api_type, is_floating: false };
+    assert!(gui.is_api_supported(&plugin, embedded));
+    assert!(gui.create(&plugin, embedded).is_err());
 }
 
 #[test]

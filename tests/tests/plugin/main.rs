@@ -1,9 +1,12 @@
 //! The built plugin in hosts. It is a debug build, which aborts if `process` allocates or frees.
 
+mod automation;
 mod beat_map;
 mod buses;
 mod clap;
+mod controllers;
 mod controls;
+mod either_host;
 mod engines;
 mod extremes;
 mod measure;

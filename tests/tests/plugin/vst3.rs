@@ -51,7 +51,7 @@ fn a_parameter_takes_its_last_value_from_a_block_or_a_flush() {
     let mut host = Vst3Host::new(&state_of(&demo(), &bare()), &[]);
     let gain = host.parameter(0).unwrap().id;
     for (frames, values, due) in [(512, [0.9, 0.25], 0.25), (0, [0.1, 0.0], 0.0)] {
-        host.inputs.curves.push(ComWrapper::new(Curve(gain, values.into())));
+        (0..).zip(values).for_each(|(frame, value)| host.add_point(gain, frame, value));
         host.process(&Position::steady(BPM, 0.0), frames);
         // SAFETY: the argument is a plain number.
         assert_eq!(unsafe { host.controller.getParamNormalized(gain) }, due);
@@ -64,18 +64,13 @@ fn a_parameter_takes_its_last_value_from_a_block_or_a_flush() {
 #[test]
 fn notes_and_mapped_controllers_play_beside_an_empty_sysex() {
     let mut host = Vst3Host::new(&state_of(&tick_clicks(), &Settings::default()), &[]);
-    let mut bend = 0;
-    let mapping = host.component.cast::<IMidiMapping>().unwrap();
-    // SAFETY: there is room for the ID, and events are plain C structs.
-    let [mut sysex, mut note]: [Event; 2] = unsafe {
-        mapping.getMidiControllerAssignment(0, 1, ControllerNumbers_::kPitchBend as _, &mut bend);
-        std::mem::zeroed()
-    };
+    // SAFETY: events are plain C structs.
+    let [mut sysex, mut note]: [Event; 2] = unsafe { std::mem::zeroed() };
     sysex.r#type = Event_::EventTypes_::kDataEvent as _;
     note.__field0.noteOn =
         NoteOnEvent { channel: 1, pitch: 67, tuning: 0.0, velocity: 1.0, length: 0, noteId: -1 };
     host.inputs.events = vec![sysex, note];
-    host.inputs.curves.push(ComWrapper::new(Curve(bend, vec![1.0])));
+    host.add_point(host.controller_id(1, ControllerNumbers_::kPitchBend as u8), 0, 1.0);
     host.process(&Position { playing: false, ..Position::steady(BPM, 0.0) }, 8192);
     let pitch = pitch(&host.recording[0][0][2000..]).unwrap();
     assert!((pitch - 69.0).abs() < 0.1, "{pitch}");
@@ -90,6 +85,74 @@ fn the_parameters_end_at_their_count_and_the_bend_wheel_rests_in_the_middle() {
     let last = host.parameter(count - 1).unwrap();
     assert!(String::from_utf16_lossy(&last.title).starts_with("MIDI CC Ch. 16 Pitch Bend"));
     assert_eq!(last.defaultNormalizedValue, 0.5);
+}
+
+#[test]
+fn a_midi_controller_reads_back_its_default_and_then_its_last_value() {
+    let mut host = Vst3Host::new(&state_of(&demo(), &bare()), &[]);
+    // SAFETY: the argument is a plain number.
+    let read = |host: &Vst3Host, id| unsafe { host.controller.getParamNormalized(id) };
+    for info in (0..).map_while(|index| host.parameter(index)).filter(|info| info.id > 0x7fff_0000)
+    {
+        assert_eq!(read(&host, info.id), info.defaultNormalizedValue);
+    }
+    let [volume, pan, sustain] = [7, 10, 64].map(|number| host.controller_id(3, number));
+    assert_eq!(
+        [volume, pan, sustain].map(|id| (127.0 * read(&host, id)).round()),
+        [127.0, 64.0, 0.0]
+    );
+    // SAFETY: the arguments are plain numbers.
+    assert_eq!(unsafe { host.controller.setParamNormalized(pan, 0.25) }, kResultOk);
+    host.add_point(volume, 9, 0.75);
+    host.process(&Position::steady(BPM, 0.0), 64);
+    assert_eq!([pan, volume].map(|id| read(&host, id)), [0.25, 0.75]);
+}
+
+#[test]
+fn a_value_that_is_set_while_audio_runs_reads_back_at_once_but_sounds_with_its_block() {
+    let state = state_of(&demo(), &bare());
+    let mut host = Vst3Host::new(&state, &[]);
+    let gain = host.parameter_id("Gain");
+    // SAFETY: the arguments are plain numbers.
+    unsafe {
+        let before = host.controller.getParamNormalized(gain);
+        assert_eq!(host.controller.setParamNormalized(gain, 0.0), kResultOk);
+        assert_eq!(host.controller.getParamNormalized(gain), 0.0);
+        host.process(&Position::steady(BPM, 0.0), 4096);
+        assert!(peak(&host.recording[0][0][2048..]) > 0.01);
+        assert!(host.restore(state.as_bytes()));
+        assert_eq!(host.controller.getParamNormalized(gain), before);
+    }
+}
+
+#[test]
+fn there_are_32_main_outputs_whatever_arrangement_the_host_asks_for() {
+    let (host, mut stereo) = (Vst3Host::inactive(), SpeakerArr::kStereo);
+    // SAFETY: the arguments are alive, and a bus's description is a plain C struct.
+    unsafe {
+        assert_eq!(host.processor.setBusArrangements(null_mut(), 0, &mut stereo, 1), kResultOk);
+        assert_eq!(host.component.getBusCount(0, 1), 32);
+        for bus in -1..=32 {
+            let mut info: BusInfo = std::mem::zeroed();
+            let exists = host.component.getBusInfo(0, 1, bus, &mut info) == kResultOk;
+            let found = exists.then(|| {
+                (info.busType, info.flags, String::from_utf16_lossy(&info.name).replace('\0', ""))
+            });
+            let name = if bus == 0 { "Main".into() } else { format!("Out {bus}") };
+            let due = (BusTypes_::kMain as _, BusInfo_::BusFlags_::kDefaultActive as _, name);
+            assert_eq!(found, (0..32).contains(&bus).then_some(due));
+        }
+    }
+}
+
+#[test]
+fn the_bypass_is_marked_as_one_and_follows_the_released_parameters() {
+    let host = Vst3Host::inactive();
+    let is_bypass = |&index: &i32| {
+        host.parameter(index)
+            .is_some_and(|info| info.flags & ParameterInfo_::ParameterFlags_::kIsBypass != 0)
+    };
+    assert_eq!((0..3000).filter(is_bypass).collect::<Vec<_>>(), [147]);
 }
 
 #[test]

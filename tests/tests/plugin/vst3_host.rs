@@ -14,7 +14,7 @@ use vst3::Steinberg::*;
 use vst3::{ComPtr, ComWrapper, Interface};
 
 use crate::rig::{RATE, plugin_path};
-use crate::vst3_objects::{Inputs, Pipe, pointer};
+use crate::vst3_objects::{Curve, Inputs, Pipe, pointer};
 
 // SAFETY: the library is the plugin that this workspace has built.
 static LIBRARY: LazyLock<Library> =
@@ -31,7 +31,8 @@ pub struct Vst3Host {
 }
 
 impl Vst3Host {
-    pub fn new(state: &str, switched_off: &[i32]) -> Self {
+    /// Activates the outputs that are not `left_inactive`.
+    pub fn new(state: &str, left_inactive: &[i32]) -> Self {
         let host = Self::inactive();
         let mut setup = ProcessSetup {
             processMode: 0,
@@ -41,8 +42,8 @@ impl Vst3Host {
         };
         // SAFETY: these are the calls of the VST3 life cycle, in order, with live arguments.
         unsafe {
-            for &bus in switched_off {
-                assert_eq!(host.component.activateBus(0, 1, bus, 0), kResultOk);
+            for bus in (0..32).filter(|bus| !left_inactive.contains(bus)) {
+                assert_eq!(host.component.activateBus(0, 1, bus, 1), kResultOk);
             }
             assert_eq!(host.processor.setupProcessing(&mut setup), kResultOk);
             assert_eq!(host.component.setActive(1), kResultOk);
@@ -98,6 +99,30 @@ impl Vst3Host {
             let mut info = std::mem::zeroed();
             (self.controller.getParameterInfo(index, &mut info) == kResultOk).then_some(info)
         }
+    }
+
+    pub fn parameter_id(&self, name: &str) -> ParamID {
+        let is_named = |info: &ParameterInfo| {
+            String::from_utf16_lossy(&info.title).trim_end_matches('\0') == name
+        };
+        (0..).map_while(|index| self.parameter(index)).find(is_named).expect(name).id
+    }
+
+    pub fn controller_id(&self, channel: u8, number: u8) -> ParamID {
+        let (mapping, mut id) = (self.component.cast::<IMidiMapping>().unwrap(), 0);
+        // SAFETY: there is room for the ID.
+        unsafe { mapping.getMidiControllerAssignment(0, channel.into(), number.into(), &mut id) };
+        id
+    }
+
+    /// Adds a point to a parameter's curve for the next block.
+    pub fn add_point(&mut self, id: ParamID, frame: usize, value: ParamValue) {
+        let curves = &mut self.inputs.curves;
+        let place = curves.iter().position(|curve| curve.0 == id).unwrap_or(curves.len());
+        let mut points =
+            if place < curves.len() { curves.remove(place).1.clone() } else { Vec::new() };
+        points.push((frame as int32, value));
+        curves.insert(place, ComWrapper::new(Curve(id, points)));
     }
 
     pub fn process(&mut self, position: &Position, frames: usize) {

@@ -66,8 +66,8 @@ impl IBStreamTrait for Pipe {
     }
 }
 
-/// One parameter's values through a block.
-pub struct Curve(pub ParamID, pub Vec<ParamValue>);
+/// One parameter's frames and values through a block.
+pub struct Curve(pub ParamID, pub Vec<(int32, ParamValue)>);
 
 impl Class for Curve {
     type Interfaces = (IParamValueQueue,);
@@ -84,7 +84,7 @@ impl IParamValueQueueTrait for Curve {
 
     unsafe fn getPoint(&self, index: int32, frame: *mut int32, value: *mut f64) -> tresult {
         // SAFETY: the plugin passes room for both.
-        unsafe { (*frame, *value) = (index, self.1[index as usize]) };
+        unsafe { (*frame, *value) = self.1[index as usize] };
         kResultOk
     }
 

@@ -12,6 +12,7 @@ use crate::editor::widgets::{self, Icon};
 
 const HEIGHT: f32 = 28.0;
 const FAULT: &str = "A fault in Rowlock has silenced this song. Open a song to go on.";
+const BYPASSED: &str = "The host has bypassed Rowlock, so it is silent.";
 const FIXED_GRID: &str =
     "This song is on a fixed grid. The beat map also follows pickups and breaks.";
 
@@ -26,6 +27,9 @@ impl Notices {
     pub fn show(&mut self, ui: &mut Ui, rest: &mut Rect, frame: &FrameContext) {
         if frame.monitor.is_faulted() {
             notice(ui, rest, FAULT, theme::ERROR, None);
+        }
+        if frame.session.shared().added_controls.bypass.value() {
+            notice(ui, rest, BYPASSED, theme::WARNING, None);
         }
         let slot = &frame.session.shared().song;
         if let Some(problem) = slot.problem()
@@ -63,7 +67,7 @@ fn notice(ui: &mut Ui, rest: &mut Rect, text: &str, colour: Color32, close: Opti
     let rect = cut_top(rest, HEIGHT).with_max_y(rest.top() - 2.0);
     ui.painter().rect_filled(rect, 0.0, colour.gamma_multiply(0.12));
     ui.painter().rect_filled(rect.with_max_x(rect.left() + 3.0), 0.0, colour);
-    let line = &mut row(ui, close.unwrap_or("fault"), rect.with_max_x(rect.right() - 26.0));
+    let line = &mut row(ui, close.unwrap_or(text), rect.with_max_x(rect.right() - 26.0));
     line.add(Label::new(RichText::new(text).color(colour)).truncate());
     close.is_some_and(|name| {
         let corner =

@@ -6,6 +6,8 @@ use std::ptr::{from_ref, null};
 use clap_sys::events::*;
 use clap_sys::process::clap_process;
 
+use super::automation::is_parameter_change;
+
 /// Calls `process` with the block's event lists replaced by the proxies.
 ///
 /// # Safety
@@ -37,13 +39,17 @@ unsafe extern "C" fn count(list: *const clap_input_events) -> u32 {
     }
 }
 
-/// Hides SysEx behind a null, which nice-plug skips: it would abort on an empty SysEx.
+/// Hides events behind a null, which nice-plug skips. It would abort on an empty SysEx, and apply
+/// a parameter change at the start of the block.
 unsafe extern "C" fn get(list: *const clap_input_events, index: u32) -> *const clap_event_header {
     // SAFETY: the context is the host's list, which gives an event or null.
     unsafe {
         let host: *const clap_input_events = (*list).ctx.cast();
         let event = (*host).get.map_or(null(), |get| get(host, index));
-        if event.is_null() || (*event).type_ == CLAP_EVENT_MIDI_SYSEX { null() } else { event }
+        let is_hidden = |header: &clap_event_header| {
+            header.type_ == CLAP_EVENT_MIDI_SYSEX || is_parameter_change(header)
+        };
+        if event.as_ref().is_none_or(is_hidden) { null() } else { event }
     }
 }
 

@@ -5,18 +5,23 @@ use std::io::{self, Read, Write};
 use std::ptr::{from_ref, null};
 use std::sync::OnceLock;
 
-use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
+use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_plugin_gui};
 use clap_sys::ext::params::*;
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_plugin_state};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
+use clap_sys::ext::timer_support::CLAP_EXT_TIMER_SUPPORT;
 use clap_sys::plugin::clap_plugin;
 use clap_sys::stream::{clap_istream, clap_ostream};
 
-use super::ClapShim;
+use super::{ClapShim, gui};
 use crate::state::Framing;
 
-/// nice-plug's table, with our own `get_info`.
-pub type ParamsTable = OnceLock<clap_plugin_params>;
+/// nice-plug's tables, with some functions replaced.
+#[derive(Default)]
+pub struct Tables {
+    params: OnceLock<clap_plugin_params>,
+    gui: OnceLock<clap_plugin_gui>,
+}
 
 static STATE: clap_plugin_state = clap_plugin_state { save: Some(save), load: Some(load) };
 static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
@@ -36,11 +41,13 @@ pub unsafe extern "C" fn get(plugin: *const clap_plugin, id: *const c_char) -> *
             && let Some(&table) = shim.inner_extension(id)
         {
             let patched = || clap_plugin_params { get_info: Some(parameter_info), ..table };
-            from_ref(shim.params.get_or_init(patched)).cast()
-        } else if id == CLAP_EXT_GUI && shim.host_extension::<clap_host_gui>(id).is_none() {
-            // Offer no editor: nice-plug would abort on opening it in a host without this
-            // extension.
-            null()
+            from_ref(shim.tables.params.get_or_init(patched)).cast()
+        } else if id == CLAP_EXT_GUI
+            && let Some(&table) = shim.inner_extension(id)
+        {
+            from_ref(shim.tables.gui.get_or_init(|| gui::patch(table))).cast()
+        } else if id == CLAP_EXT_TIMER_SUPPORT {
+            from_ref(&gui::TIMER).cast()
         } else {
             shim.inner.get_extension.map_or(null(), |get| get(&shim.inner, id.as_ptr()))
         }
@@ -79,6 +86,8 @@ unsafe extern "C" fn load(plugin: *const clap_plugin, stream: *const clap_istrea
     unsafe {
         let (shim, Some(stream)) = (ClapShim::of(plugin), stream.as_ref()) else { return false };
         let is_restored = shim.shared.restore(ClapStream(stream), Framing::LengthFirst);
+        // The song that the host itself restores is no change to its project.
+        shim.take_song_change();
         let params = shim.host_extension::<clap_host_params>(CLAP_EXT_PARAMS);
         if let Some(rescan) = params.and_then(|params| params.rescan).filter(|_| is_restored) {
             rescan(shim.host, CLAP_PARAM_RESCAN_VALUES);

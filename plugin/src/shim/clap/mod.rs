@@ -1,17 +1,23 @@
 //! The CLAP shim: a function table that wraps nice-plug's.
 
+mod automation;
 mod entry;
 mod events;
 mod extensions;
+mod gui;
 
 use std::ffi::CStr;
 use std::ptr::{null, null_mut};
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU32};
 
 use atomic_refcell::AtomicRefCell;
 use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::ext::audio_ports::{CLAP_EXT_AUDIO_PORTS, clap_plugin_audio_ports};
+use clap_sys::ext::params::CLAP_EXT_PARAMS;
 use clap_sys::host::clap_host;
+use clap_sys::id::CLAP_INVALID_ID;
 use clap_sys::plugin::clap_plugin;
 use clap_sys::process::{
     CLAP_PROCESS_CONTINUE, CLAP_PROCESS_ERROR, clap_process, clap_process_status,
@@ -21,6 +27,7 @@ use nice_plug::wrapper::clap::Wrapper;
 use super::buses::{HostBus, Pair, SpareBuffers};
 use crate::state::Shared;
 use crate::{BUSES, Rowlock};
+use automation::Parameters;
 
 /// The host's plugin pointer points here. nice-plug finds its own data through `plugin_data`, so
 /// its functions also accept a pointer to `outer`, the copy of its table.
@@ -31,7 +38,12 @@ struct ClapShim {
     host: *const clap_host,
     shared: Arc<Shared>,
     spare: AtomicRefCell<SpareBuffers>,
-    params: extensions::ParamsTable,
+    tables: extensions::Tables,
+    parameters: Option<Parameters>,
+    /// The ID of the host's timer, while the editor has one.
+    timer: AtomicU32,
+    /// The value of the `song_changed` parameter that the host last heard of.
+    song_changed: AtomicBool,
 }
 
 impl ClapShim {
@@ -50,10 +62,33 @@ impl ClapShim {
             activate: Some(activate),
             process: Some(process),
             get_extension: Some(extensions::get),
+            on_main_thread: Some(gui::on_main_thread),
             ..inner
         };
-        let (spare, params) = Default::default();
-        Box::into_raw(Box::new(Self { outer, inner, host, shared, spare, params })).cast()
+        let ((spare, tables, song_changed), timer) = (Default::default(), CLAP_INVALID_ID.into());
+        let mut shim = Self {
+            outer,
+            inner,
+            host,
+            shared,
+            spare,
+            tables,
+            parameters: None,
+            timer,
+            song_changed,
+        };
+        // SAFETY: the ID goes with this table, and both belong to the plugin that holds `shared`.
+        shim.parameters = unsafe {
+            shim.inner_extension(CLAP_EXT_PARAMS)
+                .map(|table| Parameters::new(&inner, table, &shim.shared))
+        };
+        Box::into_raw(Box::new(shim)).cast()
+    }
+
+    /// Returns whether the editor has changed the song since the last call.
+    fn take_song_change(&self) -> bool {
+        let now = self.shared.controls.song_changed.value();
+        self.song_changed.swap(now, Relaxed) != now
     }
 
     /// # Safety
@@ -85,6 +120,7 @@ unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
     // SAFETY: CLAP passes the pointer that `create` made, for the last time.
     unsafe {
         let shim = Box::from_raw(plugin.cast::<ClapShim>().cast_mut());
+        gui::stop_timer(&shim);
         shim.inner.destroy.inspect(|destroy| destroy(&shim.inner));
     }
 }
@@ -108,9 +144,10 @@ unsafe extern "C" fn process(
     block: *const clap_process,
 ) -> clap_process_status {
     // SAFETY: CLAP passes the pointer that `create` made, and a block that is valid.
-    let (ClapShim { inner, spare, .. }, block) = unsafe { (ClapShim::of(plugin), block.as_ref()) };
-    let (Some(block), Some(process), Ok(mut spare)) =
-        (block, inner.process, spare.try_borrow_mut())
+    let (ClapShim { inner, spare, shared, parameters, .. }, block) =
+        unsafe { (ClapShim::of(plugin), block.as_ref()) };
+    let (Some(block), Some(process), Some(parameters), Ok(mut spare)) =
+        (block, inner.process, parameters, spare.try_borrow_mut())
     else {
         return CLAP_PROCESS_ERROR;
     };
@@ -136,8 +173,12 @@ unsafe extern "C" fn process(
         // SAFETY: this is the host's block, with a buffer behind every channel of the layout.
         unsafe { events::with_proxies(block, |block| process(inner, block)) }
     };
-    // SAFETY: the host's buffers are ours for this block.
-    match unsafe { spare.process(&host, block.frames_count as usize, complete) } {
+    // SAFETY: the host's events and buffers are ours for this block.
+    let status = unsafe {
+        let render = || spare.process(&host, block.frames_count as usize, complete);
+        shared.automate(|| parameters.points(block.in_events), render)
+    };
+    match status {
         None | Some(CLAP_PROCESS_ERROR) => CLAP_PROCESS_ERROR,
         // After an empty block, nice-plug would let the host put the plugin to sleep.
         Some(_) => CLAP_PROCESS_CONTINUE,

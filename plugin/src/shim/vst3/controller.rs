@@ -9,7 +9,7 @@ use vst3::Steinberg::*;
 use vst3::{ComPtr, ComRef, ComWrapper};
 
 use super::handler::HandlerProxy;
-use super::{Vst3Shim, to_result};
+use super::{Vst3Shim, midi_controllers, to_result};
 use crate::lock;
 
 impl IEditControllerTrait for Vst3Shim {
@@ -19,7 +19,6 @@ impl IEditControllerTrait for Vst3Shim {
         getParamValueByString(id: ParamID, text: *mut TChar, value: *mut ParamValue);
         normalizedParamToPlain(id: ParamID, value: ParamValue) -> ParamValue;
         plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;
-        getParamNormalized(id: ParamID) -> ParamValue;
     }
 
     /// The controller has no state of its own: the component holds it all.
@@ -41,9 +40,14 @@ impl IEditControllerTrait for Vst3Shim {
         kResultOk
     }
 
-    /// Does nothing while audio runs, because each block then brings the same changes on time.
+    unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
+        self.inputs.shown_value(id).unwrap_or(0.0)
+    }
+
+    /// While audio runs, the value is only shown, because a block brings the same change on time.
     unsafe fn setParamNormalized(&self, id: ParamID, value: ParamValue) -> tresult {
-        to_result(self.is_processing.load(Relaxed) || self.inputs.set(id, value))
+        let is_processing = self.is_processing.load(Relaxed);
+        to_result((!is_processing && self.inputs.set(id, value)) || self.inputs.show(id, value))
     }
 
     unsafe fn setComponentHandler(&self, host: *mut IComponentHandler) -> tresult {
@@ -69,7 +73,7 @@ impl IEditControllerTrait for Vst3Shim {
             {
                 return kInvalidArgument;
             }
-            fix_midi_controller(&mut *info);
+            midi_controllers::correct(&mut *info);
         }
         kResultOk
     }
@@ -81,19 +85,6 @@ impl IEditControllerTrait for Vst3Shim {
         #[cfg(target_os = "linux")]
         let view = view.and_then(super::view::wrap);
         view.map_or(null_mut(), ComPtr::into_raw)
-    }
-}
-
-/// VST3 sends MIDI controllers as 2,080 hidden parameters. Hosts such as pedalboard skip them only
-/// if they are named as in JUCE, and otherwise spend a minute on them at every load.
-fn fix_midi_controller(info: &mut ParameterInfo) {
-    let title = String::from_utf16_lossy(&info.title);
-    let Some(rest) = title.strip_prefix("MIDI ") else { return };
-    let renamed = "MIDI CC ".encode_utf16().chain(rest.encode_utf16());
-    info.title.iter_mut().zip(renamed).for_each(|(slot, unit)| *slot = unit);
-    if rest.contains("Pitch Bend") {
-        // The wheel rests in the middle.
-        info.defaultNormalizedValue = 0.5;
     }
 }
 

@@ -1,4 +1,4 @@
-//! Applies the host's parameter changes, and passes only the rest of a block's input to nice-plug.
+//! Takes the host's parameter changes, and passes only the rest of a block's input to nice-plug.
 //!
 //! For each change, nice-plug would take a lock on the audio thread, and write to a socket or wake
 //! a worker thread that all instances share. That worker dies if an editor is just opening or an
@@ -10,11 +10,14 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicPtr;
 use std::sync::atomic::Ordering::Relaxed;
 
+use atomic_float::AtomicF64;
 use nice_plug::prelude::{ParamPtr, Params};
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComRef, ComWrapper, Interface};
 
+use super::midi_controllers::MidiControllers;
+use crate::automation::{Change, Point};
 use crate::state::Shared;
 
 /// nice-plug skips events of this type, which VST3 does not define.
@@ -23,10 +26,18 @@ const NO_EVENT: uint16 = 0x7fff;
 pub struct InputProxy {
     shared: Arc<Shared>,
     /// These point into `shared`, and do not include the MIDI controllers.
-    parameters: HashMap<ParamID, ParamPtr>,
+    parameters: HashMap<ParamID, Parameter>,
+    midi_controllers: MidiControllers,
     /// The host's lists are valid only during a block.
     changes: AtomicPtr<IParameterChanges>,
     events: AtomicPtr<IEventList>,
+}
+
+struct Parameter {
+    pointer: ParamPtr,
+    /// The value that the host has set on the controller's side and no block has brought yet, or
+    /// else NaN.
+    pending: AtomicF64,
 }
 
 impl Class for InputProxy {
@@ -41,43 +52,93 @@ impl InputProxy {
             controller.getParameterInfo(index, &mut info);
             info.id
         };
-        let pointers = shared.param_map().into_iter().map(|(_, pointer, _)| pointer);
-        let parameters = (0..).map(id).zip(pointers).collect();
-        Self { shared, parameters, changes: AtomicPtr::default(), events: AtomicPtr::default() }
+        let parameter = |(_, pointer, _)| Parameter { pointer, pending: AtomicF64::new(f64::NAN) };
+        let parameters = (0..).map(id).zip(shared.param_map().into_iter().map(parameter)).collect();
+        let (midi_controllers, changes, events) = Default::default();
+        Self { shared, parameters, midi_controllers, changes, events }
     }
 
-    pub fn id_of(&self, parameter: ParamPtr) -> Option<ParamID> {
-        self.parameters.iter().find(|(_, known)| **known == parameter).map(|(id, _)| *id)
+    pub fn id_of(&self, pointer: ParamPtr) -> Option<ParamID> {
+        self.parameters.iter().find(|(_, known)| known.pointer == pointer).map(|(id, _)| *id)
     }
 
-    /// Returns false if the ID is unknown or the value is not finite.
+    /// Sets a parameter at once. Returns false if the ID is unknown or the value is not finite.
     pub fn set(&self, id: ParamID, normalized: ParamValue) -> bool {
-        let parameter = self.parameters.get(&id).filter(|_| normalized.is_finite());
-        let Some(parameter) = parameter else { return false };
-        // SAFETY: `shared` keeps the parameter alive, and its values are atomic.
-        let has_changed = unsafe { parameter._internal_set_normalized_value(normalized as f32) };
-        self.shared.monitor.repaint.request_repaint_with(has_changed);
-        true
+        let point = self.point(id, 0, normalized).filter(|_| normalized.is_finite());
+        point.map(|point| self.shared.monitor.repaint.request_repaint_with(point.apply())).is_some()
     }
 
-    /// Sets each parameter to its last value in the block, and returns the block for nice-plug.
+    /// Changes only what [`InputProxy::shown_value`] gives. Returns false as `set` does.
+    pub fn show(&self, id: ParamID, normalized: ParamValue) -> bool {
+        let show =
+            |parameter: &Parameter| parameter.pending.store(normalized.clamp(0.0, 1.0), Relaxed);
+        normalized.is_finite()
+            && (self.midi_controllers.set(id, normalized)
+                || self.parameters.get(&id).map(show).is_some())
+    }
+
+    pub fn shown_value(&self, id: ParamID) -> Option<ParamValue> {
+        let Some(parameter) = self.parameters.get(&id) else {
+            return self.midi_controllers.get(id);
+        };
+        let pending = Some(parameter.pending.load(Relaxed)).filter(|value| !value.is_nan());
+        // SAFETY: `shared` keeps the parameter alive.
+        pending.or(Some(unsafe { parameter.pointer.modulated_normalized_value() }.into()))
+    }
+
+    /// Makes every parameter show its real value, as it must after a restore.
+    pub fn forget_pending(&self) {
+        self.parameters.values().for_each(|parameter| parameter.pending.store(f64::NAN, Relaxed));
+    }
+
+    /// Calls `process` with the block for nice-plug, while its parameter changes wait for their
+    /// frames.
     ///
     /// # Safety
     ///
-    /// The block's lists must be null, or valid for as long as the result is used.
-    pub unsafe fn apply_parameters(this: &ComWrapper<Self>, block: &ProcessData) -> ProcessData {
+    /// The block's lists must be null or valid.
+    pub unsafe fn with_block<Status>(
+        this: &ComWrapper<Self>,
+        block: &ProcessData,
+        process: impl FnOnce(ProcessData) -> Status,
+    ) -> Status {
         this.changes.store(block.inputParameterChanges, Relaxed);
         this.events.store(block.inputEvents, Relaxed);
+        let block =
+            ProcessData { inputParameterChanges: list(this), inputEvents: list(this), ..*block };
         // SAFETY: the caller guarantees this.
+        this.shared.automate(|| unsafe { this.points() }, || process(block))
+    }
+
+    /// Lists the block's parameter changes, and records those of the MIDI controllers as it goes.
+    ///
+    /// # Safety
+    ///
+    /// The result must be used within a block.
+    unsafe fn points(&self) -> impl Iterator<Item = Point> {
+        // SAFETY: within a block, the host's list is null or valid, and so are its queues.
         unsafe {
-            for queue in (0..this.getParameterCount()).filter_map(|index| this.queue(index)) {
-                let (last, mut frame, mut value) = (queue.getPointCount() - 1, 0, 0.0);
-                if last >= 0 && queue.getPoint(last, &mut frame, &mut value) == kResultOk {
-                    this.set(queue.getParameterId(), value);
-                }
-            }
+            let queues = (0..self.getParameterCount()).filter_map(|index| self.queue(index));
+            queues.flat_map(move |queue| {
+                let id = queue.getParameterId();
+                (0..queue.getPointCount()).filter_map(move |index| {
+                    let (mut frame, mut value) = (0, 0.0);
+                    let is_valid = queue.getPoint(index, &mut frame, &mut value) == kResultOk
+                        && value.is_finite();
+                    if !is_valid || self.midi_controllers.set(id, value) {
+                        return None;
+                    }
+                    self.point(id, frame.try_into().unwrap_or(0), value)
+                })
+            })
         }
-        ProcessData { inputParameterChanges: list(this), inputEvents: list(this), ..*block }
+    }
+
+    /// Makes a point, which takes the place of the parameter's pending value.
+    fn point(&self, id: ParamID, frame: usize, normalized: ParamValue) -> Option<Point> {
+        let Parameter { pointer, pending } = self.parameters.get(&id)?;
+        pending.store(f64::NAN, Relaxed);
+        Some(Point { frame, parameter: *pointer, change: Change::Set(normalized as f32) })
     }
 
     /// # Safety
@@ -101,7 +162,7 @@ impl IParameterChangesTrait for InputProxy {
         unsafe { ComRef::from_raw(self.changes.load(Relaxed)).map_or(0, |l| l.getParameterCount()) }
     }
 
-    /// Hides the changes that are already applied behind a null, which nice-plug skips.
+    /// Hides Rowlock's own parameters behind a null, which nice-plug skips.
     unsafe fn getParameterData(&self, index: int32) -> *mut IParamValueQueue {
         // SAFETY: as above.
         let queue = unsafe {

@@ -26,6 +26,7 @@ mod controller;
 mod entry;
 mod handler;
 mod inputs;
+mod midi_controllers;
 mod stream;
 #[cfg(target_os = "linux")]
 mod view;
@@ -60,8 +61,8 @@ struct Vst3Shim {
     view: OnceLock<Option<ComPtr<IPlugView>>>,
     spare: AtomicRefCell<SpareBuffers>,
     max_frames: AtomicUsize,
-    /// A bit for each output bus that the host has switched off.
-    switched_off: AtomicU32,
+    /// A bit for each output bus that the host has activated. All start inactive.
+    active_buses: AtomicU32,
     is_processing: AtomicBool,
 }
 
@@ -80,7 +81,7 @@ impl Class for Vst3Shim {
 impl Vst3Shim {
     fn new() -> Option<Self> {
         let (wrapper, shared) = super::build(Wrapper::new)?;
-        let (handler, view, spare, max_frames, switched_off, is_processing) = Default::default();
+        let (handler, view, spare, max_frames, active_buses, is_processing) = Default::default();
         Some(Self {
             inputs: ComWrapper::new(InputProxy::new(&wrapper, shared.clone())),
             wrapper: ManuallyDrop::new(wrapper),
@@ -89,7 +90,7 @@ impl Vst3Shim {
             view,
             spare,
             max_frames,
-            switched_off,
+            active_buses,
             is_processing,
         })
     }
@@ -112,13 +113,32 @@ impl IComponentTrait for Vst3Shim {
         getControllerClassId(id: *mut TUID);
         setIoMode(mode: IoMode);
         getBusCount(media: MediaType, direction: BusDirection) -> int32;
-        getBusInfo(media: MediaType, direction: BusDirection, bus: int32, info: *mut BusInfo);
         getRoutingInfo(from: *mut RoutingInfo, to: *mut RoutingInfo);
+    }
+
+    /// Calls every output a main one, because some hosts cannot use auxiliary outputs.
+    unsafe fn getBusInfo(
+        &self,
+        media: MediaType,
+        direction: BusDirection,
+        bus: int32,
+        info: *mut BusInfo,
+    ) -> tresult {
+        // SAFETY: the host passes room for the answer or null, which nice-plug refuses.
+        unsafe {
+            // nice-plug would take a negative index for the first auxiliary bus.
+            if bus < 0 || self.wrapper.getBusInfo(media, direction, bus, info) != kResultOk {
+                return kInvalidArgument;
+            }
+            (*info).busType = BusTypes_::kMain as BusType;
+        }
+        kResultOk
     }
 
     unsafe fn setState(&self, stream: *mut IBStream) -> tresult {
         // SAFETY: the host passes a stream, or null.
         let Some(stream) = (unsafe { Vst3Stream::new(stream) }) else { return kInvalidArgument };
+        self.inputs.forget_pending();
         to_result(self.shared.restore(stream, Framing::Bare))
     }
 
@@ -138,8 +158,8 @@ impl IComponentTrait for Vst3Shim {
         if (media, direction) == (AUDIO, OUTPUT) {
             let bit = 1_u32.checked_shl(bus.cast_unsigned()).unwrap_or(0);
             match on {
-                0 => self.switched_off.fetch_or(bit, Relaxed),
-                _ => self.switched_off.fetch_and(!bit, Relaxed),
+                0 => self.active_buses.fetch_and(!bit, Relaxed),
+                _ => self.active_buses.fetch_or(bit, Relaxed),
             };
         }
         // SAFETY: the arguments are plain numbers.
@@ -176,24 +196,19 @@ impl IAudioProcessorTrait for Vst3Shim {
         kInfiniteTail
     }
 
+    /// Accepts stereo for any number of the outputs, and changes nothing. nice-plug would drop the
+    /// buses that the host leaves out.
     unsafe fn setBusArrangements(
         &self,
-        inputs: *mut SpeakerArrangement,
+        _: *mut SpeakerArrangement,
         input_count: int32,
         outputs: *mut SpeakerArrangement,
         output_count: int32,
     ) -> tresult {
-        // nice-plug checks only the number of speakers, and skips the last bus.
         // SAFETY: an array that is not null has as many arrangements as the host counts.
         let is_stereo = |bus| unsafe { *outputs.offset(bus as isize) } == SpeakerArr::kStereo;
-        if outputs.is_null() || !(0..output_count).all(is_stereo) {
-            return kResultFalse;
-        }
-        // nice-plug refuses a null array even where it is empty.
-        let mut none = 0;
-        let inputs = if input_count == 0 { &raw mut none } else { inputs };
-        // SAFETY: the host's arguments are passed on, or an array that is not read.
-        unsafe { self.wrapper.setBusArrangements(inputs, input_count, outputs, output_count) }
+        let fits = input_count == 0 && (1..=BUSES as int32).contains(&output_count);
+        to_result(fits && !outputs.is_null() && (0..output_count).all(is_stereo))
     }
 
     unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
@@ -211,19 +226,29 @@ impl IAudioProcessorTrait for Vst3Shim {
     unsafe fn process(&self, block: *mut ProcessData) -> tresult {
         // SAFETY: the host passes a valid block, or null.
         let Some(block) = (unsafe { block.as_ref() }) else { return kInvalidArgument };
+        // SAFETY: the host's block is valid for this call.
+        unsafe { InputProxy::with_block(&self.inputs, block, |block| self.render(block)) }
+    }
+}
+
+impl Vst3Shim {
+    /// Passes a block to nice-plug, with a buffer for every bus.
+    ///
+    /// # Safety
+    ///
+    /// The block must be valid.
+    unsafe fn render(&self, block: ProcessData) -> tresult {
         let (Ok(frames), Ok(mut spare)) =
             (usize::try_from(block.numSamples), self.spare.try_borrow_mut())
         else {
             return kResultFalse;
         };
-        // SAFETY: the host's lists last for this call, and so does the copy of its block.
-        let block = unsafe { InputProxy::apply_parameters(&self.inputs, block) };
         if frames == 0 {
             // An empty block only delivers parameter changes.
             return kResultOk;
         }
         let given = if block.outputs.is_null() { 0 } else { block.numOutputs };
-        let switched_off = self.switched_off.load(Relaxed);
+        let active_buses = self.active_buses.load(Relaxed);
         let mut host = [HostBus::MISSING; BUSES];
         for (index, bus) in host.iter_mut().enumerate().take(given.try_into().unwrap_or(0)) {
             // SAFETY: the host has `given` buses, each with the channels that it counts. They are
@@ -232,7 +257,7 @@ impl IAudioProcessorTrait for Vst3Shim {
                 let port = &mut *block.outputs.add(index);
                 port.silenceFlags = 0;
                 let count = port.numChannels.try_into().unwrap_or(0);
-                let is_on = switched_off >> index & 1 == 0;
+                let is_on = active_buses >> index & 1 == 1;
                 *bus = HostBus::new(port.__field0.channelBuffers32, count, is_on);
             }
         }

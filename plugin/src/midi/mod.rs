@@ -1,19 +1,20 @@
 //! Converts between nice-plug's note events and the player's.
 
+pub mod controllers;
+
 use std::ops::Range;
 
 use nice_plug::midi::{Channel, Key, VoiceID};
 use nice_plug::prelude::{NoteEvent, PluginApi};
 use rowlock_player::midi::{Event, Message};
 
-const SUSTAIN: u8 = 64;
-const ALL_SOUND_OFF: u8 = 120;
-const RESET_CONTROLLERS: u8 = 121;
-const ALL_NOTES_OFF: u8 = 123;
+use controllers::ChannelState;
+
 const CHANNELS: u8 = 16;
 const KEYS: u8 = 128;
 /// nice-plug allocates if a block has more events than this.
 pub const MAX_EVENTS: usize = 4096;
+const MAX_WAITING: usize = 256;
 const MIN_VELOCITY: f32 = 1.0 / 127.0;
 
 /// Holds one block's events in preallocated memory.
@@ -21,6 +22,21 @@ pub struct EventBuffer {
     events: Vec<Event>,
     /// The host's ID for the latest note on each key of each channel.
     note_ids: Vec<[VoiceID; KEYS as usize]>,
+    channels: [ChannelState; CHANNELS as usize],
+    /// The control changes of one frame, which wait until their order is known.
+    waiting: Vec<ControlChange>,
+    /// Whether the player has lost the channels' state.
+    must_restate: bool,
+}
+
+#[derive(Clone, Copy)]
+struct ControlChange {
+    frame: usize,
+    channel: u8,
+    number: u8,
+    value: u8,
+    /// Changes act in the order of this key.
+    order: (usize, u8, usize),
 }
 
 impl Default for EventBuffer {
@@ -28,19 +44,83 @@ impl Default for EventBuffer {
         Self {
             events: Vec::with_capacity(MAX_EVENTS + usize::from(CHANNELS)),
             note_ids: vec![[VoiceID::Wildcard; KEYS as usize]; CHANNELS.into()],
+            channels: Default::default(),
+            waiting: Vec::with_capacity(MAX_WAITING),
+            must_restate: false,
         }
     }
 }
 
 impl EventBuffer {
+    /// Sends the bend ranges, volumes and pans again with the next block. A host resets the plugin
+    /// at a stop or before a bounce, and does not repeat them.
+    pub fn restate(&mut self) {
+        self.must_restate = true;
+    }
+
     pub fn fill(
         &mut self,
         api: PluginApi,
         events: impl Iterator<Item = NoteEvent<()>>,
     ) -> &[Event] {
         self.events.clear();
-        events.for_each(|event| self.convert(api, event));
+        if std::mem::take(&mut self.must_restate) {
+            for (channel, state) in (0..CHANNELS).zip(self.channels) {
+                state.lasting().into_iter().for_each(|message| self.push(0, channel, message));
+            }
+        }
+        for event in events {
+            match event {
+                NoteEvent::MidiCC { timing, channel, cc, value } if value.is_finite() => {
+                    let value = (127.0 * value.clamp(0.0, 1.0)).round() as u8;
+                    self.queue(api, timing as usize, channel % CHANNELS, cc, value);
+                }
+                _ => {
+                    // In VST3 a bend is one more controller, and others of its frame can follow it.
+                    let is_among = api == PluginApi::Vst3
+                        && matches!(event, NoteEvent::MidiPitchBend { .. })
+                        && self
+                            .waiting
+                            .first()
+                            .is_some_and(|first| first.frame == event.timing() as usize);
+                    if !is_among {
+                        self.apply_waiting(api);
+                    }
+                    self.convert(api, event);
+                }
+            }
+        }
+        self.apply_waiting(api);
         &self.events
+    }
+
+    /// VST3 gives all of one controller's values and then all of the next one's, which loses their
+    /// order within a frame. So each controller's first value acts first, then its second.
+    fn queue(&mut self, api: PluginApi, frame: usize, channel: u8, number: u8, value: u8) {
+        let is_later = self.waiting.first().is_some_and(|first| first.frame != frame);
+        if api != PluginApi::Vst3 || is_later || self.waiting.len() == MAX_WAITING {
+            self.apply_waiting(api);
+        }
+        let is_same = |other: &&ControlChange| (other.channel, other.number) == (channel, number);
+        let order = (
+            self.waiting.iter().filter(is_same).count(),
+            controllers::rank(number),
+            self.waiting.len(),
+        );
+        self.waiting.push(ControlChange { frame, channel, number, value, order });
+    }
+
+    fn apply_waiting(&mut self, api: PluginApi) {
+        self.waiting.sort_unstable_by_key(|change| change.order);
+        for index in 0..self.waiting.len() {
+            let ControlChange { frame, channel, number, value, .. } = self.waiting[index];
+            let mut state = self.channels[usize::from(channel)];
+            state.take(number, value, api == PluginApi::Vst3, |message| {
+                self.push(frame, channel, message)
+            });
+            self.channels[usize::from(channel)] = state;
+        }
+        self.waiting.clear();
     }
 
     fn convert(&mut self, api: PluginApi, event: NoteEvent<()>) {
@@ -68,15 +148,6 @@ impl EventBuffer {
             NoteEvent::MidiPitchBend { channel, value, .. } if value.is_finite() => {
                 self.push(frame, channel, Message::Bend(2.0 * value.clamp(0.0, 1.0) - 1.0));
             }
-            NoteEvent::MidiCC { channel, cc, value, .. } => match cc {
-                SUSTAIN => self.push(frame, channel, Message::Sustain(value >= 0.5)),
-                ALL_SOUND_OFF | ALL_NOTES_OFF => self.push(frame, channel, Message::AllOff),
-                RESET_CONTROLLERS => {
-                    self.push(frame, channel, Message::Sustain(false));
-                    self.push(frame, channel, Message::Bend(0.0));
-                }
-                _ => {}
-            },
             _ => {}
         }
     }
