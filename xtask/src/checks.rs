@@ -1,12 +1,16 @@
 //! The checks that need more than Rust.
 
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use anyhow::{Result, ensure};
 
 use crate::shell::{build_release, bundled, cargo, example, run, target};
 use crate::tools;
+
+/// The cases of the corpus's `faults/check-exports` that still fail.
+const KNOWN_FAULTS: [&str; 4] =
+    ["midi_second_port", "midi_legato_tune", "midi_sample_offset", "stems_other_song"];
 
 pub fn lint() -> Result<()> {
     // ymfm and libFuzzer are compiled from C++.
@@ -28,6 +32,29 @@ pub fn lint() -> Result<()> {
 }
 
 pub fn hosts() -> Result<()> {
+    tools::debian(&[
+        "xvfb",
+        "xauth",
+        "xdotool",
+        "x11-utils",
+        "libgl1",
+        "libgl1-mesa-dri",
+        "libxkbcommon-x11-0",
+    ])?;
+    let mut on_display = Command::new("xvfb-run");
+    on_display
+        .args(["--auto-servernum", "--server-args=-screen 0 1600x1000x24"])
+        .arg(cargo().get_program());
+    run(on_display.args([
+        "test",
+        "--workspace",
+        "--locked",
+        "--test",
+        "window",
+        "--",
+        "--ignored",
+    ]))?;
+
     // DawDreamer and pedalboard link the rest.
     tools::debian(&["ardour", "libasound2", "libatomic1", "libfreetype6", "libgl1"])?;
     let (python, cli) = (tools::python()?, build_release()?);
@@ -57,7 +84,27 @@ pub fn conform(reference: &Path) -> Result<()> {
         run(Command::new(&python).arg(checker).arg(&cli).args(["--seed", &seed.to_string()]))?;
     }
     run(Command::new(&python).arg("scripts/check_grid_songs.py").arg(&cli).arg(reference))?;
+    let mut faults = Command::new(&python);
+    faults
+        .arg(reference.join("faults/check-exports"))
+        .arg(&cli)
+        .arg(bundled().join("Rowlock.vst3"));
+    expect_only_known_faults(&mut faults)?;
     run(Command::new(&python).arg("scripts/check_exports.py").arg(&cli).arg(reference))?;
     run(example("x16_crc").arg(reference.join("x16")))?;
     run(example("seek_accuracy").arg(reference.join("mod/songs/libxmp")))
+}
+
+/// The checker prints a line for each case that fails, and then its totals.
+fn expect_only_known_faults(checker: &mut Command) -> Result<()> {
+    let printed = String::from_utf8(checker.stderr(Stdio::inherit()).output()?.stdout)?;
+    print!("{printed}");
+    let mut lines = printed.lines();
+    ensure!(
+        lines.next_back().is_some_and(|last| last.ends_with(" failed")),
+        "{checker:?} did not finish"
+    );
+    let failed: Vec<_> = lines.filter_map(|line| line.split(':').next()).collect();
+    ensure!(failed == KNOWN_FAULTS, "{failed:?} fail, where {KNOWN_FAULTS:?} are known to");
+    Ok(())
 }
