@@ -64,6 +64,42 @@ fn a_chip_that_is_lacking_is_named_if_the_log_needs_it() {
 }
 
 #[test]
+fn a_log_that_also_drives_other_chips_plays_at_its_full_length_and_names_them() {
+    let chips = [(0x30, 3_579_545), (0x38, 4_000_000), (0x90, 8_000_000)];
+    let samples = [0x67, 0x66, 4, 2, 0, 0, 0, 0x66, 0x66];
+    let stream = [0x90, 0, 0x17, 0, 1, 0x95, 0, 0, 0, 0];
+    let writes = [0x54, 8, 0x78, 0xb7, 0, 2, 0x62, 0xc0, 0x66, 0, 1, 0x85, 0x54, 8, 0, 0x63, 0x66];
+    let log = parse(vgm(&chips, &[&samples[..], &stream, &writes].concat())).unwrap();
+    assert_eq!((log.writes.len(), log.writes[1].sample, log.samples), (2, 740, 1622));
+    assert_eq!(
+        log.about.warnings,
+        ["the VGM plays without its Sega PCM and OKIM6258, which Rowlock lacks"]
+    );
+}
+
+#[test]
+fn a_log_with_no_end_mark_plays_what_is_there() {
+    let (commands, tags) = ([0xbd, 1, 2, 0x62, 0x63], b"Gd3 \0\x01\0\0\x04\0\0\0A\0\0\0");
+    for (rest, has_tags) in
+        [(&[][..], false), (&[0x61, 9], false), (&[0x1a; 9], false), (&[], true), (&[0xbd], true)]
+    {
+        let pointer = if has_tags { 261 + rest.len() as u32 - 0x14 } else { 0 };
+        let body = [&commands[..], rest, if has_tags { tags } else { &[] }].concat();
+        let log = parse(vgm(&[SAA, loop_to(4), (0x14, pointer)], &body)).unwrap();
+        assert_eq!(
+            (log.samples, log.loop_start.unwrap().sample, log.about.title == "A"),
+            (1617, 735, has_tags)
+        );
+        assert_eq!(
+            log.about.warnings,
+            ["the log stops at byte 261 with no end mark, so it may be cut short"]
+        );
+    }
+    let log = parse(vgm(&[SAA, loop_to(900)], &commands)).unwrap();
+    assert_eq!((log.loop_start, log.about.warnings.len()), (None, 2));
+}
+
+#[test]
 fn reserved_commands_are_skipped_by_the_length_of_their_version() {
     for (version, reserved) in [(0x160, &[0x40, 0x62][..]), (0x171, &[0x40, 0x62, 0x62])] {
         let commands = [reserved, &[0x63, 0x66]].concat();
@@ -95,8 +131,7 @@ fn a_loop_that_takes_no_time_is_dropped() {
 #[test]
 fn damage_is_refused_with_its_offset() {
     for (bytes, wanted) in [
-        (vgm(&[SAA], &[0x62, 0xbd, 1]), "byte 257: the file ends inside command 0xbd"),
-        (vgm(&[SAA], &[0x62]), "byte 257: the file ends before the log does"),
+        (vgm(&[SAA], &[0xbd, 1, 2, 0xbd]), "byte 259: the file ends before the log's first wait"),
         (vgm(&[SAA], &[0x62, 0x20]), "byte 257: 0x20 is not a command"),
         (vgm(&[SAA, loop_to(1)], &[0x61, 9, 9, 0x66]), "byte 28: the log loops to byte 257"),
         (vgm(&[SAA, (0x34, 5000)], &[0x66]), "byte 52: the data cannot start at byte 5052"),

@@ -65,15 +65,14 @@ impl Header {
         })
     }
 
-    /// Returns an error that names the log's chips that Rowlock lacks, if it has any.
-    pub fn unsupported(&self) -> Option<LoadError> {
+    /// The names of the log's chips that Rowlock lacks, if it has any.
+    pub fn other_chips(&self) -> Option<String> {
         let (last, rest) = self.other_chips.split_last()?;
-        let names = if rest.is_empty() {
+        Some(if rest.is_empty() {
             last.to_string()
         } else {
             format!("{} and {last}", rest.join(", "))
-        };
-        Some(LoadError::Unsupported(format!("the VGM needs the {names}, which Rowlock lacks")))
+        })
     }
 }
 

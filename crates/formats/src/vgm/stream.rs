@@ -2,6 +2,7 @@
 
 use super::header::{Header, LOOP_POINTER};
 use super::{Chip, Log, LoopStart, Write, damaged, u32_at};
+use crate::text::is_padding;
 use crate::{About, LoadError};
 
 const MAX_WRITES: usize = 1 << 23;
@@ -30,35 +31,63 @@ pub(super) fn read(bytes: &[u8], header: &Header) -> Result<Log, LoadError> {
         samples: 0,
         loop_start: None,
     };
+    let unsupported =
+        |names| LoadError::Unsupported(format!("the VGM needs the {names}, which Rowlock lacks"));
     if log.saa1099.or(log.ym2151).is_none() {
-        return Err(header.unsupported().unwrap_or_else(|| damaged(0, "the header names no chip")));
+        return Err(header
+            .other_chips()
+            .map_or_else(|| damaged(0, "the header names no chip"), unsupported));
     }
-    // Loggers declare chips that a song never touches, so only a write is a reason to refuse.
-    let mut unsupported = header.unsupported();
-    let mut at = header.data;
-    loop {
+    // The tags follow the commands, so a log with no end mark stops where they begin.
+    let is_tags = |&at: &usize| {
+        at >= header.data && bytes.get(at..).is_some_and(|rest| rest.starts_with(b"Gd3 "))
+    };
+    let bytes = &bytes[..header.tags.filter(is_tags).unwrap_or(bytes.len())];
+    let (mut at, mut has_foreign_writes) = (header.data, false);
+    let has_end_mark = loop {
         if Some(at) == header.loop_start {
             log.loop_start = Some(LoopStart { write: log.writes.len(), sample: log.samples });
         }
         if bytes.get(at) == Some(&END) {
-            break;
+            break true;
         }
-        let command = next_command(bytes, at, header.version)?;
+        let Some(command) = next_command(bytes, at, header.version)? else { break false };
         at += command.len();
         match decode(command) {
             Decoded::Write { chip, second, register, value } => {
                 log.add(Write { sample: log.samples, chip, second, register, value })?;
             }
-            Decoded::Foreign(_) if let Some(unsupported) = unsupported.take() => {
-                return Err(unsupported);
+            Decoded::Foreign(samples) => {
+                has_foreign_writes = true;
+                log.wait(samples)?;
             }
-            Decoded::Wait(samples) | Decoded::Foreign(samples) => log.wait(samples)?,
+            Decoded::Wait(samples) => log.wait(samples)?,
             Decoded::Ignored => {}
         }
+    };
+    // Loggers declare chips that a song never touches, so only a write shows that sound is lost.
+    if let Some(names) = header.other_chips().filter(|_| has_foreign_writes) {
+        if log.writes.is_empty() {
+            return Err(unsupported(names));
+        }
+        log.about.warnings.push(format!("the VGM plays without its {names}, which Rowlock lacks"));
+    }
+    if !has_end_mark {
+        if log.samples == 0 {
+            return Err(damaged(at, "the file ends before the log's first wait"));
+        }
+        log.about
+            .warnings
+            .push(format!("the log stops at byte {at} with no end mark, so it may be cut short"));
     }
     if let (Some(target), None) = (header.loop_start, log.loop_start) {
-        let cause = format!("the log loops to byte {target}, where no command starts");
-        return Err(damaged(LOOP_POINTER, cause));
+        if has_end_mark || target < at {
+            let cause = format!("the log loops to byte {target}, where no command starts");
+            return Err(damaged(LOOP_POINTER, cause));
+        }
+        log.about
+            .warnings
+            .push("the loop is in the part that is missing, so the log plays once".into());
     }
     if log.loop_start.take_if(|start| start.sample == log.samples).is_some() {
         log.about.warnings.push("the loop takes no time, so the log plays once".into());
@@ -99,9 +128,10 @@ impl Log {
     }
 }
 
-/// The bytes of the command at `at`. The format fixes a length even for codes not yet in use.
-fn next_command(bytes: &[u8], at: usize, version: u32) -> Result<&[u8], LoadError> {
-    let code = *bytes.get(at).ok_or_else(|| damaged(at, "the file ends before the log does"))?;
+/// The bytes of the command at `at`, or `None` if the file ends first. The format fixes a length
+/// even for codes not yet in use.
+fn next_command(bytes: &[u8], at: usize, version: u32) -> Result<Option<&[u8]>, LoadError> {
+    let Some(&code) = bytes.get(at) else { return Ok(None) };
     let length = match code {
         0x00 | 0x62 | 0x63 | 0x70..=0x8f => 1,
         0x30..=0x3f | 0x4f | 0x50 | 0x94 => 2,
@@ -113,10 +143,10 @@ fn next_command(bytes: &[u8], at: usize, version: u32) -> Result<&[u8], LoadErro
         0x93 => 11,
         0x68 => 12,
         DATA_BLOCK => 7 + (u32_at(bytes, at + 3).unwrap_or(0) & 0x7fff_ffff) as usize,
+        _ if is_padding(&bytes[at..]) => return Ok(None),
         _ => return Err(damaged(at, format!("{code:#04x} is not a command"))),
     };
-    let cut = || damaged(at, format!("the file ends inside command {code:#04x}"));
-    bytes[at..].get(..length).ok_or_else(cut)
+    Ok(bytes[at..].get(..length))
 }
 
 fn decode(command: &[u8]) -> Decoded {

@@ -80,6 +80,40 @@ fn what_cannot_be_played_is_refused_by_name() {
 }
 
 #[test]
+fn a_trimmed_opening_leaves_its_last_state_and_the_first_note_is_prompt() {
+    let earlier = [FIRST, 0x14, 0x2a, FIRST, 0x2a, 0x3a, FIRST, 0x08, 0x7a, FIRST, 0x19, 0x85];
+    for repeats in [100, 1000, 20_000] {
+        let track = load(CLOCK, &[earlier.repeat(repeats), note(FIRST, 0xc0)].concat()).unwrap();
+        let sound = render(&track, 2, 0.0..0.02);
+        assert!(sound.iter().any(|sample| sample.abs() > 0.01), "{repeats}: silent for 10 ms");
+        assert!(hertz(&track).abs_diff(440) <= 4, "{repeats}: {} Hz", hertz(&track));
+    }
+}
+
+#[test]
+fn a_crowded_moment_keeps_its_retriggers_both_depths_and_the_restart_of_the_lfo() {
+    let writes = [
+        (8, 0x78),
+        (8, 0),
+        (1, 2),
+        (1, 0),
+        (0x19, 5),
+        (0x19, 0x87),
+        (8, 0x79),
+        (8, 0x78),
+        (0x28, 9),
+    ];
+    let writes = [(0x28, 1); 300].into_iter().chain(writes);
+    let commands: Vec<u8> =
+        writes.flat_map(|(register, value)| [FIRST, register, value]).chain([0x62]).collect();
+    let trace = replay::trace(&Song::parse(&file(CLOCK, &commands)).unwrap()).unwrap();
+    assert_eq!(
+        trace,
+        "0 fm:01=02 fm:01=00 fm:19=05 fm:19=87 fm:28=09 fm:08=79 fm:08=00 fm:08=78\n"
+    );
+}
+
+#[test]
 fn the_trace_lists_each_moments_writes() {
     let file = file(CLOCK, &[FIRST, 0x28, 0x4a, 0x62, FIRST, 8, 0, FIRST, 8, 0x78, 0x62]);
     let trace = replay::trace(&Song::parse(&file).unwrap()).unwrap();

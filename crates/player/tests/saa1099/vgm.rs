@@ -1,5 +1,4 @@
 use rowlock_formats::Song;
-use rowlock_player::Track;
 use rowlock_player::replay::trace;
 use rowlock_player::settings::Settings;
 use rowlock_player::timeline::TickCount;
@@ -81,7 +80,11 @@ fn the_trace_has_a_line_for_each_moment_with_writes() {
 }
 
 #[test]
-fn a_flood_of_writes_at_one_moment_is_refused() {
-    let error = Track::load(&Vgm::default().write(&[(0, 0); 5000]).wait(1).file()).err().unwrap();
-    assert_eq!(error.to_string(), "the number of writes at one moment is over the limit of 4096");
+fn a_flood_of_writes_at_one_moment_sounds_like_the_state_that_it_leaves() {
+    let earlier = [(0x1c, 2), (0x01, 0x77), (0x14, 3), (0x08, 9), (0x01, 0)].repeat(20_000);
+    let [flooded, clean] = [&earlier[..], &[(0x1c, 2)]].map(|before| {
+        let track = load(&Vgm::default().write(before).write(&NOTE).wait(4410).file());
+        play(&track, &by_channel(), 120.0, 0..2400, 512).concat()
+    });
+    assert!(peak(&clean) > 0.01 && largest_difference(&flooded, &clean) < 1e-6);
 }

@@ -1,5 +1,6 @@
 //! VGM logs. Each moment with writes is a tick, which lasts until the next.
 
+mod condense;
 mod saa1099;
 mod ticks;
 mod ym2151;
@@ -8,16 +9,21 @@ use rowlock_formats::LoadError;
 use rowlock_formats::vgm::{Chip, Clock, Log};
 
 use crate::Replay;
+use condense::condense;
 
-pub(super) fn replay(log: Log) -> Result<Replay, LoadError> {
-    match only_chip(&log)? {
+pub(super) fn replay(mut log: Log) -> Result<Replay, LoadError> {
+    let chip = only_chip(&log)?;
+    condense(&mut log);
+    match chip {
         (Chip::Saa1099, clock) => saa1099::replay(clock, log),
         (Chip::Ym2151, clock) => ym2151::replay(clock, log),
     }
 }
 
 pub(super) fn trace(log: &Log) -> Result<String, LoadError> {
-    match only_chip(log)? {
+    let (chip, log) = (only_chip(log)?, &mut log.clone());
+    condense(log);
+    match chip {
         (Chip::Saa1099, clock) => saa1099::trace(clock, log),
         (Chip::Ym2151, clock) => ym2151::trace(clock, log),
     }

@@ -23,7 +23,6 @@ pub(super) fn replay(clock: Clock, log: Log) -> Result<Replay, LoadError> {
     let mut channels = vec![(SaaOnsets::default(), 0); score.channels()];
     let timeline = Recorder::record(channels.len(), None, |carried, recorder| {
         for tick in ticks(&log, carried.is_some(), max_delay) {
-            let tick = tick?;
             for (write, delay) in tick.writes() {
                 let delay = (f64::from(delay) * clocks_per_sample).round() as u16;
                 score.write(write.second.into(), write.register, write.value, delay);
@@ -54,7 +53,6 @@ pub(super) fn trace(clock: Clock, log: &Log) -> Result<String, LoadError> {
     let mut chips = vec![Registers::default(); 1 + usize::from(clock.dual)];
     let mut text = String::new();
     for tick in ticks(log, false, max_delay(clock)?) {
-        let tick = tick?;
         for (write, _) in tick.writes() {
             chips[usize::from(write.second)].set(write.register, write.value);
         }

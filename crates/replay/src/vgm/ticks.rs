@@ -1,15 +1,11 @@
 //! Cuts a log into ticks.
 
-use rowlock_formats::LoadError;
 use rowlock_formats::vgm::{Log, SAMPLES_PER_SECOND, Write};
 
 /// A log with more moments than this has to share ticks among them, to fit a timeline.
 const MAX_MOMENTS: usize = 1 << 18;
 /// A shared tick takes no further moment once it has this many writes.
 const FULL_TICK: usize = 128;
-/// The most writes in a tick, which the audio thread has to make at once. A real chip takes
-/// thousands of times fewer.
-const MAX_TICK_WRITES: usize = 4096;
 
 pub(super) struct Tick<'a> {
     /// The tick's start, in the log's samples.
@@ -30,11 +26,7 @@ impl Tick<'_> {
 
 /// The ticks of the first pass, or else of the loop. `max_delay` is how many samples after its
 /// tick the engine can place a write.
-pub(super) fn ticks(
-    log: &Log,
-    looped: bool,
-    max_delay: u32,
-) -> impl Iterator<Item = Result<Tick<'_>, LoadError>> {
+pub(super) fn ticks(log: &Log, looped: bool, max_delay: u32) -> impl Iterator<Item = Tick<'_>> {
     let moments = log.writes.chunk_by(|a, b| a.sample == b.sample).count();
     let reach =
         if moments > MAX_MOMENTS { max_delay.min(log.samples / MAX_MOMENTS as u32) } else { 0 };
@@ -61,11 +53,6 @@ pub(super) fn ticks(
         let seconds = f64::from(end - start) / f64::from(SAMPLES_PER_SECOND);
         let tick = Tick { start, seconds, carried: std::mem::take(&mut carried), own };
         start = end;
-        Some(if tick.carried.len() + count > MAX_TICK_WRITES {
-            let limit = MAX_TICK_WRITES.to_string();
-            Err(LoadError::OverLimit { what: "the number of writes at one moment", limit })
-        } else {
-            Ok(tick)
-        })
+        Some(tick)
     })
 }

@@ -22,7 +22,6 @@ pub(super) fn replay(clock: Clock, log: Log) -> Result<Replay, LoadError> {
     let (mut writes, mut own) = (Writes::default(), Vec::new());
     let timeline = Recorder::record(ym2151::CHANNELS, false, |looped, recorder| {
         for tick in ticks(&log, *looped, MAX_SHIFT) {
-            let tick = tick?;
             let fm = tick.writes().map(|(write, _)| (write.register, write.value));
             own.extend(fm.map(|(register, value)| Write::Fm { register, value }));
             let voices = reader.tick(&own, tick.seconds).into_iter();
@@ -45,7 +44,6 @@ pub(super) fn trace(clock: Clock, log: &Log) -> Result<String, LoadError> {
     check(clock, log)?;
     let mut text = String::new();
     for tick in ticks(log, false, MAX_SHIFT) {
-        let tick = tick?;
         text += &tick.start.to_string();
         for (write, _) in tick.writes() {
             // Writing to a string cannot fail.
