@@ -1,6 +1,8 @@
 //! The moments at which notes start.
 
-use rowlock_timeline::{ChannelSet, Timeline};
+use rowlock_timeline::ChannelSet;
+
+use super::echoes::Onset;
 
 /// A driver takes some milliseconds to start a chord. This is under half a tick at 60 Hz.
 const CHORD_SECONDS: f64 = 0.008;
@@ -22,23 +24,18 @@ impl Hit {
     }
 }
 
-/// The hits of the first pass, in order.
-pub(super) fn of(timeline: &Timeline) -> Vec<Hit> {
+/// Joins the notes that start together.
+pub(super) fn of(onsets: &[Onset], channels: usize) -> Vec<Hit> {
     let mut hits: Vec<Hit> = Vec::new();
-    for tick in 0..timeline.first_pass() {
-        let voices = timeline.voices(tick).iter().enumerate();
-        let onsets = voices.filter(|(_, voice)| voice.onset);
-        let channels = onsets.map(|(channel, _)| channel).collect::<ChannelSet>();
-        let seconds = timeline.start_of(tick).0;
+    for &Onset { seconds, channel, .. } in onsets {
         match hits.last_mut() {
-            Some(hit) if seconds - hit.seconds < CHORD_SECONDS => {
-                hit.channels = hit.channels.union(channels)
+            Some(hit) if seconds - hit.seconds < CHORD_SECONDS => hit.channels.insert(channel),
+            _ => {
+                hits.push(Hit { seconds, channels: ChannelSet::from_iter([channel]), accent: 0.0 })
             }
-            _ if !channels.is_empty() => hits.push(Hit { seconds, channels, accent: 0.0 }),
-            _ => {}
         }
     }
-    let mut next = vec![f64::INFINITY; timeline.channels()];
+    let mut next = vec![f64::INFINITY; channels];
     for hit in hits.iter_mut().rev() {
         for (channel, next) in next.iter_mut().enumerate() {
             if hit.channels.contains(channel) {

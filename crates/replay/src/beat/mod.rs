@@ -1,5 +1,6 @@
 //! Gives a log what a pattern song has of its own: rows on its beat, and a sheet.
 
+mod echoes;
 mod grid;
 mod hits;
 mod rows;
@@ -24,14 +25,30 @@ pub(super) fn add_rows(log: &mut Replay, bpm: Option<f64>) {
         let warning = format!("the log is over {MAX_HOURS} hours long, so it keeps its own time");
         return about.warnings.push(warning);
     }
-    let hits = hits::of(timeline);
+    let onsets = echoes::onsets(timeline);
+    let mut hits = hits::of(&onsets, timeline.channels());
     let loop_start = rows::loop_start(timeline);
     let sections = match bpm.filter(|bpm| bpm.is_finite() && *bpm > 0.0) {
         Some(bpm) => {
             let beat = 60.0 / bpm.clamp(*TEMPOS.start(), *TEMPOS.end());
             vec![sections::at_tempo(&hits, beat, loop_start)]
         }
-        None => sections::find(&hits, loop_start, timeline.duration()),
+        None => {
+            let find = |hits: &[_]| sections::find(hits, loop_start, timeline.duration());
+            let (mut sections, dry) =
+                (find(&hits), echoes::without_echoes(&onsets, timeline.channels()));
+            if dry.len() < onsets.len() {
+                let dry = hits::of(&dry, timeline.channels());
+                let dry_sections = find(&dry);
+                // Echoes that fall on the rows are evidence too, so they count if both agree.
+                if !dry_sections.is_empty()
+                    && !sections::agree(&sections, &dry_sections, timeline.duration())
+                {
+                    (hits, sections) = (dry, dry_sections);
+                }
+            }
+            sections
+        }
     };
     if sections.is_empty() {
         let warning =

@@ -21,6 +21,8 @@ const OTHER_HINT: f64 = 1.6;
 const SKIP_HITS: f64 = 32.0;
 /// The factor by which a metre is favoured if it makes the song, or its loop, whole bars long.
 const WHOLE_BARS_HINT: f64 = 1.25;
+/// Two readings that are this many octaves apart, which is 1.4 %, differ only in small slips.
+const SAME_TEMPO: f64 = 0.02;
 const FASTEST_BEAT: f64 = 60.0 / 200.0;
 
 /// A part of a log at one tempo. It lasts until the next.
@@ -53,6 +55,16 @@ pub(super) fn find(hits: &[Hit], loop_start: Option<f64>, duration: f64) -> Vec<
         sections.clear();
     }
     sections
+}
+
+/// Whether two readings of a log have the same main tempo, or one has twice the other's.
+pub(super) fn agree(a: &[Section], b: &[Section], duration: f64) -> bool {
+    let main_beat = |sections: &[Section]| {
+        let end = |index: usize| sections.get(index + 1).map_or(duration, |next| next.start);
+        let longest = best(0..sections.len(), |&index| end(index) - sections[index].start)?;
+        Some(sections[longest].grid.beat)
+    };
+    main_beat(a).zip(main_beat(b)).is_some_and(|(a, b)| wrap((a / b).log2()).abs() < SAME_TEMPO)
 }
 
 /// One section with a given beat, in step with the notes if they keep to it.
