@@ -66,6 +66,16 @@ fn a_compiled_song_reads_like_its_source_bare_or_behind_a_player() {
 }
 
 #[test]
+fn a_compiled_song_that_starts_too_late_is_refused_by_the_limit() {
+    let after = |bytes: usize| parse([vec![0xc9; bytes], compiled()].concat());
+    assert!(after(1 << 20).is_ok());
+    assert_eq!(
+        after((1 << 20) + 1).unwrap_err(),
+        "what comes before the compiled STMF is over the limit of 1 MiB"
+    );
+}
+
+#[test]
 fn json_loads_however_it_was_saved() {
     let utf16 = format!("\u{feff}{JSON}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let respelled = |from: [&str; 4]| {

@@ -21,7 +21,8 @@ const END: u8 = 0x80;
 pub(super) fn read(bytes: &[u8]) -> Option<Result<Tune, LoadError>> {
     // A player opens with `ld hl, song` and a jump, on the Z80 and the i8080 alike.
     let has_player = matches!(bytes, [0x21, _, _, 0xc3, ..]);
-    let signatures = memchr::memmem::find_iter(&bytes[..bytes.len().min(MAX_BASE)], SIGNATURE);
+    let signatures =
+        memchr::memmem::find_iter(&bytes[..bytes.len().min(MAX_BASE + SIGNATURE.len())], SIGNATURE);
     // The signature alone proves nothing: a title or a comment in another format can contain it.
     signatures.map(|base| Cursor { bytes, base, at: base + SIGNATURE.len() }).find_map(|song| {
         let version = bytes.get(song.at);
@@ -39,6 +40,19 @@ pub(super) fn read(bytes: &[u8]) -> Option<Result<Tune, LoadError>> {
             _ => (expected || is_valid()).then(|| tune(song)),
         }
     })
+}
+
+/// Names the limit, for a file that has a song only beyond it.
+pub(super) fn explain_late_song(bytes: &[u8]) -> Option<LoadError> {
+    // Each signature takes time to check, and a file can hold millions.
+    const MOST_CHECKED: usize = 64;
+    let from = MAX_BASE + 1;
+    let bases = memchr::memmem::find_iter(bytes.get(from..)?, SIGNATURE).map(|at| from + at);
+    let mut songs =
+        bases.take(MOST_CHECKED).map(|base| Cursor { bytes, base, at: base + SIGNATURE.len() });
+    songs
+        .any(|song| song.lists().is_ok())
+        .then(|| LoadError::too_large("what comes before the compiled STMF", MAX_BASE))
 }
 
 /// A place in a file whose song starts at `base`. Errors give offsets in the file.

@@ -4,8 +4,6 @@ mod compiled;
 mod json;
 mod sheet;
 
-pub(crate) use json::explain_unmarked;
-
 use crate::{About, LoadError, SongFile};
 
 pub const CHANNELS: usize = 6;
@@ -165,6 +163,11 @@ impl Speed {
 
 pub(crate) fn read(file: &SongFile) -> Option<Result<Tune, LoadError>> {
     json::read(file).or_else(|| compiled::read(&file.bytes))
+}
+
+/// Says what is wrong with a song that no reader has taken.
+pub(crate) fn explain_unmarked(file: &SongFile) -> Option<LoadError> {
+    json::explain_unmarked(file).or_else(|| compiled::explain_late_song(&file.bytes))
 }
 
 fn about(variant: String) -> About {

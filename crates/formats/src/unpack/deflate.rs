@@ -31,8 +31,8 @@ pub fn inflate(
         Wrapper::Gzip => Inflate::new(true, WINDOW_BITS + GZIP_BITS),
     };
     let mut buffer = vec![0; 1 << 16];
+    let mut is_in_header = matches!(wrapper, Wrapper::Gzip);
     loop {
-        budget.take_block()?;
         let (read, written, is_drained) = (state.total_in(), state.total_out(), packed.is_empty());
         // Stop after each block, so that the blocks can be counted.
         let stop = if is_drained { InflateFlush::NoFlush } else { InflateFlush::Block };
@@ -44,7 +44,9 @@ pub fn inflate(
         match status {
             Ok(Status::StreamEnd) => return Ok(Ok(())),
             Ok(_) if is_drained && fresh.is_empty() => return Ok(Err("the data is cut short")),
-            Ok(_) => {}
+            // zlib also stops after gzip's header and when the buffer is full, which end no block.
+            Ok(_) if std::mem::take(&mut is_in_header) || fresh.len() == buffer.len() => {}
+            Ok(_) => budget.take_block()?,
             Err(error) => return Ok(Err(state.error_message().unwrap_or(error.as_str()))),
         }
     }

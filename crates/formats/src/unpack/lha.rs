@@ -3,7 +3,7 @@
 use delharc::header::ext::{EXT_HEADER_FILENAME, EXT_HEADER_PATH};
 use delharc::{LhaDecodeReader, LhaHeader};
 
-use super::{Budget, Entry, entry_path};
+use super::{Budget, Entry, entry_path, lha_blocks};
 use crate::LoadError;
 use crate::text::is_padding;
 
@@ -53,11 +53,12 @@ fn read(packed: &[u8], offset: usize, budget: &mut Budget) -> Result<Vec<u8>, Lo
         let cause = format!("the LHA archive needs compression method {method}; unpack it first");
         return Err(LoadError::Unsupported(cause));
     }
-    // Packers store what they cannot shrink, so far larger data can only be costly empty blocks.
-    let LhaHeader { compressed_size, original_size, .. } = *file.header();
-    if compressed_size / 2 > original_size + 512 {
-        let cause = format!("{original_size} bytes cannot have been packed into {compressed_size}");
-        return Err(damaged(offset, cause));
+    let mut data = &packed[offset..];
+    LhaHeader::read(&mut data).map_err(|cause| damaged(offset, cause))?;
+    let header = file.header();
+    let data = &data[..header.compressed_size.min(data.len() as u64) as usize];
+    if !lha_blocks::count(data, header.compression, header.original_size, &mut budget.lha_blocks)? {
+        return Err(damaged(offset, "its packed data is cut short or damaged"));
     }
     let mut bytes = Vec::new();
     budget.read(&mut file, &mut bytes)?.map_err(|cause| damaged(offset, cause))?;

@@ -3,6 +3,7 @@
 mod deflate;
 mod gzip;
 mod lha;
+mod lha_blocks;
 mod powerpacker;
 mod zip;
 
@@ -41,7 +42,8 @@ impl Entry {
 
 /// Returns `None` for a file that is not packed.
 pub(crate) fn unpack(bytes: &[u8]) -> Result<Option<Unpacked>, LoadError> {
-    Budget { bytes: MAX_FILE_BYTES, files: MAX_FILES, blocks: deflate::MAX_BLOCKS }.layer(bytes, 0)
+    let (blocks, lha_blocks) = (deflate::MAX_BLOCKS, lha_blocks::MAX_BLOCKS);
+    Budget { bytes: MAX_FILE_BYTES, files: MAX_FILES, blocks, lha_blocks }.layer(bytes, 0)
 }
 
 /// Whether the outermost layer is a single compressed file rather than an archive.
@@ -85,6 +87,7 @@ struct Budget {
     bytes: usize,
     files: usize,
     blocks: usize,
+    lha_blocks: usize,
 }
 
 impl Budget {

@@ -16,8 +16,10 @@ struct Drum {
     sound: fn(&DrumFrame) -> f64,
 }
 
+/// The drums take this many of a bank's samples.
+pub(super) const COUNT: usize = 12;
 /// One drum for each semitone, placed as in General MIDI's lowest octave where that has the drum.
-const KIT: [Drum; 12] = [
+const KIT: [Drum; COUNT] = [
     Drum { name: "Kick", seconds: 0.32, peak: 1.0, sound: kick },
     Drum { name: "Rim", seconds: 0.06, peak: 0.55, sound: rim },
     Drum { name: "Snare", seconds: 0.26, peak: 0.9, sound: |at| snare(at, 180.0, 0.06) },

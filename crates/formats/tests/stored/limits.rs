@@ -38,17 +38,48 @@ fn stated_sizes_count_together_through_every_layer() {
 }
 
 #[test]
-fn a_flood_of_empty_blocks_is_refused() {
-    let stored_and_empty = [0, 0, 0, 0xff, 0xff].repeat(140_000);
-    let mut packed = gzip(&module("late"));
-    packed.splice(10..10, stored_and_empty[..5000].iter().copied());
-    assert_eq!(about(&packed, None).unwrap().title, "late");
-    packed.splice(10..10, stored_and_empty);
-    assert_refused(&packed, "compressed blocks is over the limit of 131072");
+fn a_gzip_can_have_just_as_many_blocks_as_the_limit() {
+    let song = module("late");
+    let (packed, length) = (gzip(&song), song.len() as u16);
+    let (header, trailer) = (&packed[..10], &packed[packed.len() - 8..]);
+    let with_blocks = |count: usize| {
+        let empty = [0, 0, 0, 0xff, 0xff].repeat(count - 1);
+        [header, &empty, &[1], &length.to_le_bytes(), &(!length).to_le_bytes(), &song, trailer]
+            .concat()
+    };
+    assert_eq!(about(&with_blocks(1 << 17), None).unwrap().title, "late");
+    assert_refused(&with_blocks((1 << 17) + 1), "compressed blocks is over the limit of 131072");
+}
 
-    let blocks = [0; 5000];
-    let lha = [&lha_header(b"a", b"-lh5-", &blocks, 9)[..], &blocks].concat();
-    assert_refused(&lha, "9 bytes cannot have been packed into 5000");
+/// An `-lh5-` member with a block for each of `blocks`. Every byte has a code of eight bits.
+fn lha_of_blocks(blocks: &[&[u8]]) -> Vec<u8> {
+    let block = |bytes: &&[u8]| {
+        let codes: String = bytes.iter().map(|byte| format!("{byte:08b}")).collect();
+        // The only code length is 8, which is stored as 10. There are 256 commands, and no copies.
+        format!("{:016b}{:05b}{:05b}{:09b}{:08b}{codes}", bytes.len(), 0, 10, 256, 0)
+    };
+    let bits: String = blocks.iter().map(block).chain(["0".repeat(7)]).collect();
+    let byte = |bits: &[u8; 8]| bits.iter().fold(0, |byte, bit| byte << 1 | bit & 1);
+    let packed: Vec<u8> = bits.as_bytes().as_chunks().0.iter().map(byte).collect();
+    let content = blocks.concat();
+    // The header takes its checksum from the content, and its packed size from the data.
+    let mut header = lha_header(b"a", b"-lh5-", &content, content.len() as u32);
+    header[7..11].copy_from_slice(&(packed.len() as u32).to_le_bytes());
+    header[1] = header[2..].iter().fold(0, |sum, &byte| sum.wrapping_add(byte));
+    [header, packed].concat()
+}
+
+#[test]
+fn lha_blocks_are_counted_over_all_members_whether_they_are_empty_or_not() {
+    let song = module("late");
+    let with_blocks = |count: usize, filler: &[u8]| {
+        lha_of_blocks(&[vec![filler; count - 1], vec![&song]].concat())
+    };
+    const TOO_MANY: &str = "the number of LHA blocks is over the limit of 32768";
+    assert_eq!(about(&with_blocks(1 << 15, b""), None).unwrap().title, "late");
+    assert_refused(&with_blocks((1 << 15) + 1, b""), TOO_MANY);
+    assert_refused(&with_blocks((1 << 15) + 1, b"not empty"), TOO_MANY);
+    assert_refused(&with_blocks(12_000, b"").repeat(3), TOO_MANY);
 }
 
 #[cfg(unix)]

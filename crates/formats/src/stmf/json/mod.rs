@@ -90,7 +90,7 @@ pub(super) fn read(file: &SongFile) -> Option<Result<Tune, LoadError>> {
 }
 
 /// Says what is wrong with a song that has something else before its JSON.
-pub(crate) fn explain_unmarked(file: &SongFile) -> Option<LoadError> {
+pub(super) fn explain_unmarked(file: &SongFile) -> Option<LoadError> {
     let is_song = memchr::memmem::find(&file.bytes, b"\"repeatPos\"").is_some();
     let cause = "the file must start with { and a key in double quotes".into();
     is_song.then_some(LoadError::Syntax { format: FORMAT, line: 1, column: 1, cause })

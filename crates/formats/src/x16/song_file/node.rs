@@ -28,9 +28,10 @@ pub(super) struct Node<'a> {
 /// Parses a document and hands its top table to `read`.
 pub(super) fn parse<T>(source: &Source, read: impl FnOnce(Node) -> Result<T>) -> Result<T> {
     if let Some(offset) = table_marks(&source.text).nth(MAX_TABLES) {
-        return Err(
-            source.error(offset, format!("a song has at most {MAX_TABLES} tables and lists"))
-        );
+        return Err(source.error(
+            offset,
+            format!("a song has at most {MAX_TABLES} tables and lists, and [a.b] counts as two"),
+        ));
     }
     if let Some((offset, _)) = source.text.match_indices(',').nth(MAX_COMMAS) {
         return Err(source.error(offset, format!("a song has at most {MAX_COMMAS} list items")));

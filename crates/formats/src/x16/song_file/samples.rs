@@ -60,7 +60,10 @@ fn load(node: Node, attachments: Attachments, room: &mut usize) -> Result<(Sampl
 
 fn push(bank: &mut Bank, sample: Sample, node: Node) -> Result<u8> {
     let index = u8::try_from(bank.samples.len()).map_err(|_| {
-        node.key_error("a song has at most 256 samples, with the drums and copies for high notes")
+        let most = 256 - crate::x16::drums::COUNT;
+        node.key_error(format!(
+            "a song has at most {most} samples, with their copies for high notes"
+        ))
     })?;
     bank.samples.push(sample);
     Ok(index)
