@@ -9,8 +9,7 @@ use crate::shell::{build_release, bundled, cargo, example, run, target};
 use crate::tools;
 
 /// The cases of the corpus's `faults/check-exports` that still fail.
-const KNOWN_FAULTS: [&str; 4] =
-    ["midi_second_port", "midi_legato_tune", "midi_sample_offset", "stems_other_song"];
+const KNOWN_FAULTS: [&str; 3] = ["midi_second_port", "midi_legato_tune", "midi_sample_offset"];
 
 pub fn lint() -> Result<()> {
     // ymfm and libFuzzer are compiled from C++.
@@ -74,6 +73,8 @@ pub fn conform(reference: &Path) -> Result<()> {
         ("saa/check", &[]),
         ("saa/aliasing", &["--limit", "-90"]),
         ("x16/check", &[]),
+        ("etracker/check", &[]),
+        ("faults/check", &[]),
     ];
     for (checker, arguments) in checkers {
         println!("{checker}");

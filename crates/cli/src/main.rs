@@ -27,7 +27,7 @@ fn main() -> ExitCode {
     // Windows leaves it to each program to expand `*.mod`.
     let command = Cli::parse_from(wild::args_os()).command;
     if matches!(command, Command::Render(_) | Command::Demo) {
-        interrupt::defer();
+        interrupt::install();
     }
     let results = match command {
         Command::Info(args) => info::files(&args),
@@ -45,11 +45,6 @@ fn main() -> ExitCode {
             say(&format!("{error:#}"));
             status = ExitCode::FAILURE;
         }
-    }
-    if interrupt::is_pending() {
-        say("cancelled; unfinished files were removed");
-        interrupt::reraise();
-        status = ExitCode::FAILURE;
     }
     status
 }

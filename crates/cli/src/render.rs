@@ -10,7 +10,9 @@ use anyhow::{Result, bail};
 use clap::Parser;
 use rayon::prelude::*;
 use rowlock_formats::SongFile;
-use rowlock_player::bounce::{BounceError, Container, Destination, Report, bounce};
+use rowlock_player::bounce::{
+    BounceError, Container, Destination, Report, bounce, stems_of_other_songs,
+};
 use rowlock_player::{Track, replay};
 
 use crate::args::{RenderArgs, bad_usage};
@@ -128,26 +130,37 @@ fn write(
         Some("-") => Destination::Stream(&mut stdout),
         _ => Destination::File(path.into()),
     });
-    let report = bounce(track, &args.options(), mix, stems, |done, total| {
-        song_bar.show(&name, done, total);
-        if interrupt::is_pending() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    let options = args.options();
+    let mut replaced =
+        stems.map_or(Vec::new(), |folder| stems_of_other_songs(track, &options, folder));
+    let report = interrupt::deferring(|| {
+        bounce(track, &options, mix, stems, |done, total| {
+            song_bar.show(&name, done, total);
+            if interrupt::is_pending() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        })
     })?;
-    warnings(&report).for_each(|warning| warn(song, &warning));
+    replaced.retain(|path| report.stems.contains(path));
+    warnings(&report, &replaced).for_each(|warning| warn(song, &warning));
     Ok(())
 }
 
-fn warnings(report: &Report) -> impl Iterator<Item = String> {
+/// `replaced` are the files of other songs that the bounce has written over.
+fn warnings(report: &Report, replaced: &[PathBuf]) -> impl Iterator<Item = String> {
     let clipping = (report.clipped > 0).then(|| {
         let (samples, over) = (report.clipped, 20.0 * report.peak.log10());
         format!("{samples} samples clipped, by up to {over:.1} dB; use --normalise or --bits 32")
     });
-    let stale = report.stale.split_first().map(|(first, rest)| {
-        let more =
-            if rest.is_empty() { String::new() } else { format!(" and {} more", rest.len()) };
-        format!(
-            "an earlier bounce left {}{more}; --remove-stale deletes such stems",
-            first.display()
-        )
+    let silence = report.is_silent().then(|| "the bounce is all silence".into());
+    let replaced = listed(replaced).map(|files| {
+        format!("replaced another song's {files}; give each song a folder of its own")
     });
-    clipping.into_iter().chain(stale)
+    let stale = listed(&report.stale)
+        .map(|files| format!("an earlier bounce left {files}; --remove-stale deletes such stems"));
+    [clipping, silence, replaced, stale].into_iter().flatten()
+}
+
+fn listed(files: &[PathBuf]) -> Option<String> {
+    let (first, rest) = files.split_first()?;
+    let more = if rest.is_empty() { String::new() } else { format!(" and {} more", rest.len()) };
+    Some(format!("{}{more}", first.display()))
 }

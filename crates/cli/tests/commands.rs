@@ -264,6 +264,39 @@ fn an_interrupt_leaves_no_files() {
     assert_eq!(names(folder.path()), ["song.mod"]);
 }
 
+#[cfg(unix)]
+#[test]
+fn a_signal_stops_a_render_that_is_still_loading() {
+    use std::os::unix::process::ExitStatusExt;
+
+    let folder = folder();
+    let pipe = folder.path().join("pipe.mod");
+    assert!(Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+    let mut command = Command::new(env!("CARGO_BIN_EXE_rowlock"));
+    let mut writer = fs::File::options().read(true).write(true).open(&pipe).unwrap();
+    let mut child = command.args(["render", "pipe.mod"]).current_dir(&folder).spawn().unwrap();
+    // A pipe holds less than this, so the load has begun. It cannot end while the pipe is open.
+    std::io::Write::write_all(&mut writer, &vec![0; 1 << 21]).unwrap();
+    Command::new("sh").args(["-c", &format!("kill -TERM {}", child.id())]).status().unwrap();
+    assert_eq!(child.wait().unwrap().signal(), Some(15));
+}
+
+#[test]
+fn replacing_another_songs_stems_and_bouncing_silence_both_warn() {
+    let folder = folder();
+    let silent = Draft::new("other", "M.K.").pattern(["", "... .. B00"]).to_bytes();
+    fs::write(folder.path().join("other.mod"), silent).unwrap();
+    let warnings = |song: &str| {
+        let output = run(&folder, &format!("render {song} --stems out"));
+        assert!(output.status.success());
+        String::from_utf8(output.stderr).unwrap()
+    };
+    assert_eq!([warnings("song.mod"), warnings("song.mod --engine x16")], ["", ""]);
+    let said = warnings("other.mod");
+    assert!(said.contains("the bounce is all silence"), "{said}");
+    assert!(said.contains("replaced another song's out") && said.contains("and 3 more"), "{said}");
+}
+
 #[test]
 fn export_goes_by_the_name_and_refuses_what_does_not_fit() {
     let folder = folder();

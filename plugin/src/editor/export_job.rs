@@ -16,11 +16,14 @@ use crate::contain;
 use crate::song_slot::LoadedSong;
 
 const STEPS: u32 = 200;
+const OTHER_SONG: &str = "Those stems are another song's. Replace them too? If so, press again.";
 
 #[derive(Default)]
 pub struct ExportJob {
     steps_done: AtomicU32,
     cancelled: AtomicBool,
+    /// The stem folder, if the job stopped to ask before it replaces another song's stems there.
+    pub asks_about: OnceLock<PathBuf>,
     /// The message for the user, which is set when the job ends.
     pub outcome: OnceLock<Result<String, String>>,
 }
@@ -42,6 +45,7 @@ impl ExportJob {
         format: Option<Format>,
         options: &Options,
         [file, stems]: [Option<PathBuf>; 2],
+        may_replace: bool,
         repaint: &RepaintNotifier,
     ) {
         let progress = |done: u64, total: u64| {
@@ -55,6 +59,12 @@ impl ExportJob {
                 bounce::write_file(path, &exported.bytes)?;
                 let notes = exported.warnings.iter().map(|warning| format!(" Note: {warning}."));
                 return Ok(format!("Exported.{}", notes.collect::<String>()));
+            }
+            if let Some(folder) = stems.as_ref().filter(|_| !may_replace)
+                && !bounce::stems_of_other_songs(&song.track, options, folder).is_empty()
+            {
+                self.asks_about.get_or_init(|| folder.clone());
+                return Err(OTHER_SONG.into());
             }
             let mix = file.map(Destination::File);
             match bounce::bounce(&song.track, options, mix, stems.as_deref(), progress) {
@@ -71,6 +81,7 @@ impl ExportJob {
 fn summary(report: &Report, depth: Depth) -> String {
     let peak = 20.0 * report.peak.log10();
     match time_text(report.seconds) {
+        length if report.is_silent() => format!("Exported {length}, all of it silence."),
         length if peak > 0.0 && depth != Depth::Float32 => {
             format!("Exported {length}, clipped by {peak:.1} dB.")
         }

@@ -134,6 +134,23 @@ fn an_export_writes_the_mix_and_stems_at_the_hosts_tempo() {
 }
 
 #[test]
+fn an_export_asks_before_it_replaces_stems_that_are_not_the_songs() {
+    let (mut editor, folder) = beside(&[]);
+    let stem = folder.path().join("first stems/02-Channel 2.wav");
+    std::fs::create_dir(stem.parent().unwrap()).unwrap();
+    std::fs::write(&stem, "another song").unwrap();
+    editor.rig().host.0.tempo = Some(960.0);
+    editor.rig().process(0.01);
+    for label in ["Export", "Channels", "Replace"] {
+        editor.click(label);
+    }
+    assert!(editor.shows("another song's"));
+    assert_eq!(std::fs::read(&stem).unwrap(), b"another song");
+    editor.click("Replace");
+    assert!(editor.shows("Exported") && std::fs::read(&stem).unwrap().starts_with(b"RIFF"));
+}
+
+#[test]
 fn a_cancelled_export_leaves_no_file() {
     let (mut editor, folder) = beside(&[]);
     // At this tempo it cannot end before it is cancelled.

@@ -20,13 +20,14 @@ use rowlock_chips::dsp::Signal;
 
 pub use names::safe_name;
 pub use staged::write_file;
+pub use stems::stems_of_other_songs;
 
 pub use crate::output::{Container, Depth, Options, Split};
 use crate::track::Track;
 use encoder::{Encoder, Spec};
 use plan::Plan;
 use signals::{add_up, peak};
-use staged::{Staged, failure};
+use staged::{commit_all, failure};
 use stems::Stem;
 
 /// The frames between two reports of progress.
@@ -62,6 +63,13 @@ pub struct Report {
     pub gain: f32,
     /// The stems of earlier bounces that are still in the folder.
     pub stale: Vec<PathBuf>,
+}
+
+impl Report {
+    /// Whether no file holds anything above -100 dB.
+    pub fn is_silent(&self) -> bool {
+        self.peak < 1e-5
+    }
 }
 
 /// Renders the mix, the stems or both in one run. No file is replaced until all are complete.
@@ -162,6 +170,6 @@ fn render(
         stale: Vec::new(),
     };
     let complete: Vec<_> = encoders.into_iter().map(Encoder::finish).collect::<Result<_, _>>()?;
-    complete.into_iter().flatten().try_for_each(Staged::commit)?;
+    commit_all(complete.into_iter().flatten().collect())?;
     Ok(report)
 }

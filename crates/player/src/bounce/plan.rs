@@ -47,11 +47,10 @@ impl<'a> Plan<'a> {
         if options.start >= end {
             return Err(BounceError::StartsTooLate { start: options.start, end });
         }
-        let timeline = track.timeline();
-        let (outputs, last_bus) = match split {
-            None => (Outputs::Mix, 0),
-            Some(Split::Channel) => (Outputs::Channel, timeline.channels()),
-            Some(Split::Instrument) => (Outputs::Instrument, track.instrument_buses.last()),
+        let outputs = match split {
+            None => Outputs::Mix,
+            Some(Split::Channel) => Outputs::Channel,
+            Some(Split::Instrument) => Outputs::Instrument,
         };
         let mut mix = Mix { outputs, ..options.settings.mix };
         mix.strips.iter_mut().for_each(|strip| strip.bus = None);
@@ -80,7 +79,7 @@ impl<'a> Plan<'a> {
             schedule,
             start: options.start,
             rate,
-            buses: last_bus + 1,
+            buses: split.map_or(0, |split| split.last_bus(track)) + 1,
             frames,
             song_frames: song_frames.min(frames),
             fade_frames: (options.fade * rate).min(frames as f64),

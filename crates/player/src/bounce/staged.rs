@@ -1,6 +1,6 @@
 //! Files that take their name only once they are complete.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -23,12 +23,7 @@ impl Staged {
             let file = File::create(&target).map_err(failure(path))?;
             return Ok((Self { temporary: None, path: target }, file));
         }
-        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
-        let (file, temporary) = tempfile::Builder::new()
-            .prefix(".rowlock-")
-            .make_in(folder.unwrap_or(Path::new(".")), |name| File::create_new(name))
-            .map_err(failure(path))?
-            .into_parts();
+        let (file, temporary) = create_beside(&target).map_err(failure(path))?;
         Ok((Self { temporary: Some(temporary), path: target }, file))
     }
 
@@ -36,6 +31,48 @@ impl Staged {
         let Some(temporary) = self.temporary else { return Ok(()) };
         temporary.persist(&self.path).map_err(|failed| failure(&self.path)(failed.error))
     }
+}
+
+/// Gives every file its name, or else leaves all the old files as they were. Windows refuses to
+/// replace a file that a DAW has open, and that must not leave a mix of old and new stems.
+pub fn commit_all(files: Vec<Staged>) -> Result<(), BounceError> {
+    let renamed = files.iter().filter(|file| file.temporary.is_some());
+    let paths: Vec<_> = renamed.map(|file| file.path.clone()).collect();
+    let (mut old, mut placed) = (Vec::new(), Vec::new());
+    // A single rename is atomic by itself.
+    let existing = paths.iter().filter(|path| paths.len() > 1 && path.exists());
+    let outcome = (|| {
+        for path in existing {
+            old.push((move_aside(path).map_err(failure(path))?, path));
+        }
+        files.into_iter().try_for_each(|file| {
+            let path = file.temporary.is_some().then(|| file.path.clone());
+            file.commit().map(|()| placed.extend(path))
+        })
+    })();
+    if outcome.is_err() {
+        placed.iter().for_each(|path| _ = fs::remove_file(path));
+        for (aside, path) in old {
+            // A file that cannot go back is kept under its temporary name.
+            let _ = aside.persist(path).map_err(|failed| failed.path.keep());
+        }
+    }
+    outcome
+}
+
+fn move_aside(path: &Path) -> io::Result<TempPath> {
+    let (_, aside) = create_beside(path)?;
+    fs::rename(path, &aside).map(|()| aside)
+}
+
+/// Makes a hidden file in the same folder, from which a rename cannot cross file systems.
+fn create_beside(path: &Path) -> io::Result<(File, TempPath)> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
+    let create = |name: &Path| File::create_new(name);
+    let made = tempfile::Builder::new()
+        .prefix(".rowlock-")
+        .make_in(folder.unwrap_or(Path::new(".")), create);
+    Ok(made?.into_parts())
 }
 
 /// Writes a whole file, and replaces an old one only when that has worked.

@@ -22,6 +22,8 @@ pub struct Stem {
     /// The encoder, which opens on the first sound, or on the first frame if the stem keeps
     /// silence.
     pub encoder: Option<Encoder<'static>>,
+    /// [`SOFTWARE`], and then what tells the song from others.
+    software: String,
     keeps_silence: bool,
     silent_frames: u64,
 }
@@ -32,19 +34,27 @@ impl Stem {
         let split = options.split;
         let keeps_silence = split == Split::Channel && !options.skip_silent;
         let digits = (buses - 1).to_string().len().max(2);
+        let software = format!("{SOFTWARE} {:08x}", fingerprint(track));
         let stem = |number| {
             let name = safe_name(split.name_in_song(track, number));
             let name = name.unwrap_or_else(|| split.plain_name(number));
             let path =
                 folder.join(format!("{number:0digits$}-{name}.{}", options.container.ending()));
-            Self { path, bus: number, encoder: None, keeps_silence, silent_frames: 0 }
+            Self {
+                path,
+                bus: number,
+                encoder: None,
+                software: software.clone(),
+                keeps_silence,
+                silent_frames: 0,
+            }
         };
         (usize::from(split == Split::Channel)..buses).map(stem).collect()
     }
 
     fn open(&mut self, spec: &Spec) -> Result<(), BounceError> {
         let (to, seed) = (Destination::File(self.path.clone()), 1 + self.bus as u64);
-        let encoder = self.encoder.insert(Encoder::new(to, spec, SOFTWARE, seed)?);
+        let encoder = self.encoder.insert(Encoder::new(to, spec, &self.software, seed)?);
         (0..self.silent_frames).step_by(CHUNK).try_for_each(|done| {
             let frames = (self.silent_frames - done).min(CHUNK as u64) as usize;
             encoder.write(&Signal::default(), &[0.0; CHUNK][..frames])
@@ -71,6 +81,32 @@ impl Stem {
     }
 }
 
+/// The files in `folder` that a bounce with these options can replace, and that are not stems of
+/// this very song.
+pub fn stems_of_other_songs(track: &Track, options: &Options, folder: &Path) -> Vec<PathBuf> {
+    let stems = Stem::all(track, options, options.split.last_bus(track) + 1, folder).into_iter();
+    let is_other = |stem: &Stem| {
+        stem.path.is_file() && names_software(&stem.path, &stem.software) != Some(true)
+    };
+    stems.filter(is_other).map(|stem| stem.path).collect()
+}
+
+/// A checksum of a song's names and notes, which is the same however the song is packed or played.
+fn fingerprint(track: &Track) -> u32 {
+    let (about, timeline, mut sum) = (track.about(), track.timeline(), crc32fast::Hasher::new());
+    [&about.title, &about.author]
+        .into_iter()
+        .chain(&about.instruments)
+        .for_each(|name| sum.update(name.as_bytes()));
+    for tick in 0..timeline.first_pass() {
+        for (channel, voice) in (0..).zip(timeline.voices(tick)).filter(|(_, voice)| voice.onset) {
+            sum.update(&(tick as u32).to_le_bytes());
+            sum.update(&[channel, voice.instrument, voice.pitch().round() as u8]);
+        }
+    }
+    sum.finalize()
+}
+
 /// The stems that other bounces have left in a folder. A DAW would play them along with the `fresh`
 /// ones.
 pub fn stale(folder: &Path, fresh: &[PathBuf]) -> Vec<PathBuf> {
@@ -80,14 +116,14 @@ pub fn stale(folder: &Path, fresh: &[PathBuf]) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
     let files = entries.filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_file()));
     let mut stale: Vec<_> = (files.map(|entry| entry.path()))
-        .filter(|path| !fresh.contains(&real(path)) && is_stem(path).unwrap_or(false))
+        .filter(|path| !fresh.contains(&real(path)) && names_software(path, SOFTWARE) == Some(true))
         .collect();
     stale.sort();
     stale
 }
 
 /// A WAV names its software at its end, and a FLAC near its start.
-fn is_stem(path: &Path) -> Option<bool> {
+fn names_software(path: &Path, software: &str) -> Option<bool> {
     let (number, _) = path.file_name()?.to_str()?.split_once('-')?;
     number.parse::<u8>().ok()?;
     let from = match path.extension()?.to_str()? {
@@ -98,5 +134,5 @@ fn is_stem(path: &Path) -> Option<bool> {
     let (mut file, mut bytes) = (File::open(path).ok()?, Vec::new());
     file.seek(from).ok()?;
     file.take(1 << 16).read_to_end(&mut bytes).ok()?;
-    Some(bytes.windows(SOFTWARE.len()).any(|window| window == SOFTWARE.as_bytes()))
+    Some(bytes.windows(software.len()).any(|window| window == software.as_bytes()))
 }

@@ -81,6 +81,14 @@ impl Split {
         number.checked_sub(1).and_then(|index| names.get(index)).map_or("", |name| name.trim())
     }
 
+    /// The highest bus that a song can sound on.
+    pub(crate) fn last_bus(self, track: &Track) -> usize {
+        match self {
+            Self::Channel => track.timeline().channels(),
+            Self::Instrument => track.instrument_buses.last(),
+        }
+    }
+
     pub(crate) fn plain_name(self, number: usize) -> String {
         if number == 0 { "No instrument".into() } else { format!("{self:?} {number}") }
     }

@@ -1,12 +1,14 @@
+use std::collections::BTreeMap;
 use std::fs;
 use std::ops::ControlFlow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rowlock_formats::SongFile;
 use rowlock_formats::protracker::Draft;
 use rowlock_player::bounce::{
     BounceError, Container, Depth, Destination, Options, Report, Split, bounce,
+    stems_of_other_songs,
 };
 use rowlock_player::settings::Settings;
 use rowlock_player::{Track, replay};
@@ -261,4 +263,52 @@ fn a_cancel_or_the_size_limit_leaves_the_folder_as_it_was() {
     assert!(fail(Options { loops: 2000, ..Options::default() }).to_string().contains("4 GiB"));
     assert_eq!(files(folder.path()), ["mix.flac"]);
     assert_eq!(fs::read(mix).unwrap(), b"precious");
+}
+
+/// Each file's name and bytes, hidden ones too.
+fn contents(folder: &Path) -> BTreeMap<PathBuf, Option<Vec<u8>>> {
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    paths.map(|path| (path.clone(), fs::read(path).ok())).collect()
+}
+
+#[test]
+fn if_one_file_cannot_be_replaced_the_whole_old_set_stays() {
+    let folder = TempDir::new().unwrap();
+    let old =
+        bounce_into(folder.path(), &load(&draft().pattern(["C-2 01 | C-2 03"])).1, &floats()).stems;
+    fs::remove_file(&old[0]).unwrap();
+    let (_, track) = load(&draft().pattern(["G-2 01 | G-2 03 | G-2 02"]));
+    // A folder takes the third stem's place during the bounce, and no file can replace that.
+    let block = |_, _| {
+        if fs::remove_file(&old[2]).is_ok() {
+            fs::create_dir(&old[2]).unwrap();
+        }
+        ControlFlow::Continue(())
+    };
+    let mut before = contents(folder.path());
+    before.insert(old[2].clone(), None);
+    let mix = Some(Destination::File(folder.path().join("mix.wav")));
+    let error = bounce(&track, &floats(), mix, Some(folder.path()), block).unwrap_err();
+    assert!(error.to_string().contains("03-Channel 3.wav"), "{error}");
+    assert!(contents(folder.path()) == before);
+}
+
+#[test]
+fn stems_are_known_as_a_songs_own_however_they_were_played() {
+    let song = |title, row| load(&Draft::new(title, "M.K.").pattern([row])).1;
+    for container in [Container::Wav, Container::Flac] {
+        let (folder, own) = (TempDir::new().unwrap(), song("", "C-2 01"));
+        let options = Options { container, depth: Depth::Int16, seconds: Some(0.1), ..floats() };
+        let others = |track: &Track| stems_of_other_songs(track, &options, folder.path()).len();
+        assert_eq!(others(&own), 0);
+        let at_a_tempo =
+            Options { settings: Settings::default(), bpm: Some(99.0), ..options.clone() };
+        let stems = bounce_into(folder.path(), &own, &at_a_tempo).stems;
+        assert_eq!(
+            [own.clone(), song("", "D-2 01"), song("titled", "C-2 01")].map(|track| others(&track)),
+            [0, 4, 4]
+        );
+        fs::write(&stems[1], "a recording of the user's").unwrap();
+        assert_eq!(others(&own), 1);
+    }
 }

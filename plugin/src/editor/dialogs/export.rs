@@ -1,6 +1,6 @@
 //! The Export dialog, which starts an [`ExportJob`] and shows its progress.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use egui::{Grid, ProgressBar, ScrollArea, Ui};
@@ -17,6 +17,8 @@ pub struct Form {
     choices: Choices,
     target: SaveTarget,
     outcome: Option<Result<String, String>>,
+    /// The folder whose stems the user has just been told are another song's.
+    asked_about: Option<PathBuf>,
 }
 
 impl Form {
@@ -29,6 +31,7 @@ impl Form {
             choices: Choices::default(),
             target: SaveTarget::new(session, name.unwrap_or("song".into())),
             outcome: None,
+            asked_about: None,
         }
     }
 
@@ -39,6 +42,7 @@ impl Form {
                 return running(ui, &export, share);
             }
             (self.outcome, *lock(&frame.session.export)) = (export.outcome.get().cloned(), None);
+            self.asked_about = export.asks_about.get().cloned();
             self.target.refresh(frame.session);
         }
         if ui.input(|input| input.pointer.any_pressed()) {
@@ -69,8 +73,9 @@ impl Form {
             self.choices.names(self.target.name.trim()).map(|name| Some(folder.join(name?)));
         let (song, options) = (frame.song.clone(), self.choices.options(frame));
         let (format, repaint) = (self.choices.format, frame.monitor.repaint.clone());
+        let may_replace = self.asked_about == paths[1];
         let job = lock(&frame.session.export).insert(Arc::default()).clone();
-        frame.session.spawn(move || job.run(&song, format, &options, paths, &repaint));
+        frame.session.spawn(move || job.run(&song, format, &options, paths, may_replace, &repaint));
     }
 }
 
