@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| rowlock_fuzz::play_named("song.vgm", bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = rowlock_fuzz::run("vgm", bytes));

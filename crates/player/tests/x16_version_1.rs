@@ -127,7 +127,7 @@ fn a_loop_that_never_settles_starts_by_restating_the_registers() {
 fn render(file: &SongFile) -> Result<(), LoadError> {
     let options =
         Options { rate: 8_000, depth: Depth::Float32, seconds: Some(0.05), ..Options::default() };
-    let track = Arc::new(Track::load(file)?);
+    let track = Arc::new(Track::load_with(file, &Default::default(), &Chip::ALL)?);
     let sink = Some(Destination::Stream(&mut std::io::sink()));
     let report = bounce(&track, &options, sink, None, |_, _| ControlFlow::Continue(())).unwrap();
     assert!(report.peak.is_finite());

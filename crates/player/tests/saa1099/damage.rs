@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rowlock_formats::SongFile;
 use rowlock_formats::sheet::Spot;
 use rowlock_player::Track;
+use rowlock_player::settings::Chip;
 
 use crate::songs::*;
 
@@ -24,7 +25,7 @@ fn survives_mutation(file: &SongFile, values: &[u8]) {
         if random.u8(..10) == 0 {
             file.bytes.truncate(random.usize(..file.bytes.len()));
         }
-        match Track::load(&file) {
+        match Track::load_with(&file, &Default::default(), &Chip::ALL) {
             Ok(track) => {
                 exercise(Arc::new(track), random.usize(..200_000));
                 played += 1;
