@@ -1,3 +1,5 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = rowlock_fuzz::run("stmf_compiled", bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    rowlock_fuzz::run("stmf_compiled", bytes);
+});
