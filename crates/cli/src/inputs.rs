@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
 use rayon::prelude::*;
-use rowlock_formats::{LoadError, Song, SongFile, text};
+use rowlock_formats::{AnySong, LoadError, SongFile, text};
 use rowlock_player::bounce::Container;
 use walkdir::{DirEntry, WalkDir};
 
@@ -54,7 +54,7 @@ fn may_be_song(path: &Path) -> bool {
     !crate::interrupt::is_pending()
         && Container::of(path).is_none()
         && match SongFile::read(path) {
-            Ok(file) => !Song::parse(&file).is_err_and(|error| error.is_no_song()),
+            Ok(file) => !AnySong::parse(&file).is_err_and(|error| error.is_no_song()),
             Err(error) => !matches!(error, LoadError::OverLimit { .. }),
         }
 }

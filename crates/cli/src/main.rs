@@ -16,7 +16,7 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
-use rowlock_formats::{Song, SongFile};
+use rowlock_formats::{AnySong, SongFile};
 use rowlock_player::bounce::BounceError;
 use rowlock_player::replay;
 
@@ -62,8 +62,8 @@ fn is_closed_pipe(error: &anyhow::Error) -> bool {
 }
 
 fn trace(path: &Path, reading: &ReadingArgs) -> Result<()> {
-    let song = Song::parse_with(&SongFile::read(path)?, &reading.options().reading)?;
-    print(&replay::trace(&song)?)
+    let song = AnySong::parse_with(&SongFile::read(path)?, &reading.options().reading)?;
+    print(&replay::trace_any(&song)?)
 }
 
 fn completions(shell: clap_complete::Shell) -> Result<()> {

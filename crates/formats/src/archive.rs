@@ -4,12 +4,19 @@ use std::collections::{BTreeSet, HashMap};
 use std::io;
 
 use crate::unpack::{Entry, inner_name};
-use crate::{Archive, LoadError, Song, SongFile, x16};
+use crate::{AnySong, Archive, LoadError, SongFile, x16};
 
 /// A message lists at most this many songs by name.
 const NAMED_SONGS: usize = 8;
 
-pub(crate) fn open(entries: Vec<Entry>, choice: Option<&str>) -> Result<Song, LoadError> {
+/// Reads a file that is not packed.
+pub(crate) type Read = fn(&SongFile) -> Result<AnySong, LoadError>;
+
+pub(crate) fn open(
+    entries: Vec<Entry>,
+    choice: Option<&str>,
+    read: Read,
+) -> Result<AnySong, LoadError> {
     let (mut files, mut faults) = (Vec::new(), Vec::new());
     for Entry { path, bytes } in entries {
         match bytes {
@@ -29,7 +36,7 @@ pub(crate) fn open(entries: Vec<Entry>, choice: Option<&str>) -> Result<Song, Lo
             songs.push(index);
             continue;
         }
-        match Song::read(file) {
+        match read(file) {
             Ok(_) => songs.push(index),
             Err(error) if error.is_no_song() => {}
             Err(error) => faults.push((path.clone(), error)),
@@ -42,7 +49,8 @@ pub(crate) fn open(entries: Vec<Entry>, choice: Option<&str>) -> Result<Song, Lo
         None => (!paths.is_empty()).then_some(0),
     };
     let Some(chosen) = chosen else { return Err(no_song(choice, &paths, faults)) };
-    let mut song = contents.song(songs[chosen]).map_err(|error| within(&paths[chosen], error))?;
+    let mut song =
+        contents.song(songs[chosen], read).map_err(|error| within(&paths[chosen], error))?;
     let (archive, warnings) = song.archive_and_warnings();
     if choice.is_none() && paths.len() > 1 {
         let (count, first, others) = (paths.len(), &paths[0], list(&paths[1..]));
@@ -98,14 +106,14 @@ impl<'a> Contents<'a> {
         (0..self.files.len()).filter(move |index| !parts.contains(index))
     }
 
-    fn song(&self, index: usize) -> Result<Song, LoadError> {
+    fn song(&self, index: usize, read: Read) -> Result<AnySong, LoadError> {
         let file = &self.files[index].1;
         let attachments = x16::read_attachments(file, |path, _| {
             Ok(self.files[self.resolve(index, path)?].1.bytes.clone())
         })?;
         match attachments.is_empty() {
-            true => Song::read(file),
-            false => Song::read(&SongFile { attachments, ..file.clone() }),
+            true => read(file),
+            false => read(&SongFile { attachments, ..file.clone() }),
         }
     }
 }

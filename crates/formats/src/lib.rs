@@ -1,11 +1,13 @@
-//! Reads tracker modules and chip logs. A [`Song`] is what a file says, in its own format's terms.
+//! Reads tracker modules and chip logs. An [`AnySong`] is what a file says, in its format's terms.
 
 #![forbid(unsafe_code)]
 
 mod about;
 mod archive;
+mod compat;
 mod disk;
 mod error;
+pub mod etracker;
 mod file;
 mod foreign;
 mod load;
@@ -20,39 +22,44 @@ pub mod x16;
 pub mod zsm;
 
 pub use about::{About, Archive, SubSong};
+pub use compat::Song;
 pub use disk::MAX_FILE_BYTES;
 pub use error::LoadError;
 pub use file::SongFile;
 pub use options::ReadOptions;
 use unpack::Unpacked;
 
-/// A parsed song.
-pub enum Song {
+/// A parsed song. Each new format adds a variant.
+#[non_exhaustive]
+pub enum AnySong {
     Mod(protracker::Module),
     Stmf(stmf::Tune),
     Vgm(vgm::Log),
     Zsm(zsm::Log),
     X16(x16::Song),
+    ETracker(etracker::Tune),
 }
 
 /// A format's reader. It returns `None` for a file of another format, and an error for a damaged
 /// file of its own.
-type Reader = fn(&SongFile) -> Option<Result<Song, LoadError>>;
+type Reader = fn(&SongFile) -> Option<Result<AnySong, LoadError>>;
 
 /// Strong signatures come first, and formats that have none come last.
-const READERS: [Reader; 9] = [
-    |file| Some(vgm::read(file)?.map(Song::Vgm)),
-    |file| Some(protracker::read_tagged(file)?.map(Song::Mod)),
-    |file| Some(zsm::read(file)?.map(Song::Zsm)),
-    |file| Some(stmf::read(file)?.map(Song::Stmf)),
-    |file| Some(x16::read(file)?.map(Song::X16)),
-    |file| Some(protracker::read_untagged(file)?.map(Song::Mod)),
-    |file| Some(x16::read_bare_patterns(file)?.map(Song::X16)),
+const READERS: [Reader; 11] = [
+    |file| Some(vgm::read(file)?.map(AnySong::Vgm)),
+    |file| Some(protracker::read_tagged(file)?.map(AnySong::Mod)),
+    |file| Some(etracker::read(file)?.map(AnySong::ETracker)),
+    |file| Some(zsm::read(file)?.map(AnySong::Zsm)),
+    |file| Some(stmf::read(file)?.map(AnySong::Stmf)),
+    |file| Some(x16::read(file)?.map(AnySong::X16)),
+    |file| Some(protracker::read_untagged(file)?.map(AnySong::Mod)),
+    |file| Some(x16::read_bare_patterns(file)?.map(AnySong::X16)),
+    |file| etracker::explain_unmarked(file).map(Err),
     |file| stmf::explain_unmarked(file).map(Err),
     |file| protracker::explain_unmarked(file).map(Err),
 ];
 
-impl Song {
+impl AnySong {
     /// Detects the format by content and parses the file.
     pub fn parse(file: &SongFile) -> Result<Self, LoadError> {
         Self::parse_with(file, &ReadOptions::default())
@@ -60,11 +67,22 @@ impl Song {
 
     /// Parses a file with the user's options.
     pub fn parse_with(file: &SongFile, options: &ReadOptions) -> Result<Self, LoadError> {
+        Self::parse_by(file, options, Self::read)
+    }
+
+    /// Unpacks a file, and gives `read` whatever in it can be a song.
+    fn parse_by(
+        file: &SongFile,
+        options: &ReadOptions,
+        read: archive::Read,
+    ) -> Result<Self, LoadError> {
         disk::check_size(file.bytes.len() as u64)?;
         let mut song = match unpack::unpack(&file.bytes)? {
-            None => Self::read(file),
-            Some(Unpacked::File(bytes)) => Self::read(&file.unpacked(bytes)),
-            Some(Unpacked::Archive(files)) => archive::open(files, options.archive_song.as_deref()),
+            None => read(file),
+            Some(Unpacked::File(bytes)) => read(&file.unpacked(bytes)),
+            Some(Unpacked::Archive(files)) => {
+                archive::open(files, options.archive_song.as_deref(), read)
+            }
         }?;
         if let Self::Mod(module) = &mut song {
             module.choose(options)?;
@@ -91,6 +109,7 @@ impl Song {
             Self::Vgm(log) => &mut log.about,
             Self::Zsm(log) => return (&mut log.archive, &mut log.warnings),
             Self::X16(song) => &mut song.about,
+            Self::ETracker(tune) => &mut tune.about,
         };
         (&mut about.archive, &mut about.warnings)
     }

@@ -56,7 +56,9 @@ pub use track::Track;
 
 /// The built-in songs, and a text of what a song writes to its chip.
 pub mod replay {
-    pub use rowlock_replay::{demos, trace};
+    #[allow(deprecated)]
+    pub use rowlock_replay::trace;
+    pub use rowlock_replay::{demos, trace_any};
 }
 
 /// A song as it was replayed at load: its ticks, rows, voices and beats.

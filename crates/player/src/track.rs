@@ -2,7 +2,7 @@ use std::sync::{Arc, OnceLock};
 
 use rowlock_engines::{Chip, Score};
 use rowlock_formats::sheet::Sheet;
-use rowlock_formats::{About, LoadError, Song, SongFile};
+use rowlock_formats::{About, AnySong, LoadError, SongFile};
 use rowlock_replay::{Replay, replay};
 use rowlock_timeline::{InstrumentBuses, Pulse, Timeline, map_beats};
 use rowlock_translate::{
@@ -39,7 +39,7 @@ impl Track {
         options: &LoadOptions,
         chips: &[Chip],
     ) -> Result<Self, LoadError> {
-        let song = Song::parse_with(file, &options.reading)?;
+        let song = AnySong::parse_with(file, &options.reading)?;
         Ok(Self::of(replay(song, options.bpm)?, options, chips))
     }
 

@@ -4,6 +4,8 @@
 #![forbid(unsafe_code)]
 
 mod beat;
+mod compat;
+mod etracker;
 mod protracker;
 mod result;
 mod stmf;
@@ -11,35 +13,46 @@ mod vgm;
 mod x16;
 mod zsm;
 
-use rowlock_formats::{LoadError, Song, SongFile};
+use rowlock_formats::{AnySong, LoadError, SongFile};
 
+#[allow(deprecated)]
+pub use compat::trace;
 pub use result::Replay;
 pub use zsm::{zsm_sample, zsm_write};
 
 /// `log_bpm` stands in for the tempo that would be detected in a log.
-pub fn replay(song: Song, log_bpm: Option<f64>) -> Result<Replay, LoadError> {
+pub fn replay(song: AnySong, log_bpm: Option<f64>) -> Result<Replay, LoadError> {
     let with_rows = |mut log| {
         beat::add_rows(&mut log, log_bpm);
         log
     };
     match song {
-        Song::Mod(module) => protracker::replay(module),
-        Song::Stmf(tune) => stmf::replay(tune),
-        Song::Vgm(log) => vgm::replay(log).map(with_rows),
-        Song::Zsm(log) => zsm::replay(log).map(with_rows),
-        Song::X16(song) => x16::replay(song),
+        AnySong::Mod(module) => protracker::replay(module),
+        AnySong::Stmf(tune) => stmf::replay(tune),
+        AnySong::Vgm(log) => vgm::replay(log).map(with_rows),
+        AnySong::Zsm(log) => zsm::replay(log).map(with_rows),
+        AnySong::X16(song) => x16::replay(song),
+        AnySong::ETracker(tune) => etracker::replay(tune),
+        _ => Err(no_replayer()),
     }
 }
 
 /// One line for each tick of the first pass, with the chip's registers after it.
-pub fn trace(song: &Song) -> Result<String, LoadError> {
+pub fn trace_any(song: &AnySong) -> Result<String, LoadError> {
     match song {
-        Song::Mod(module) => protracker::trace(module),
-        Song::Stmf(tune) => stmf::trace(tune),
-        Song::Vgm(log) => vgm::trace(log),
-        Song::Zsm(log) => zsm::trace(log),
-        Song::X16(song) => x16::trace(song),
+        AnySong::Mod(module) => protracker::trace(module),
+        AnySong::Stmf(tune) => stmf::trace(tune),
+        AnySong::Vgm(log) => vgm::trace(log),
+        AnySong::Zsm(log) => zsm::trace(log),
+        AnySong::X16(song) => x16::trace(song),
+        AnySong::ETracker(tune) => etracker::trace(tune),
+        _ => Err(no_replayer()),
     }
+}
+
+/// `AnySong` is not exhaustive, so the compiler cannot tell that every format has an arm here.
+fn no_replayer() -> LoadError {
+    LoadError::Unsupported("Rowlock reads this format, and cannot play it".into())
 }
 
 /// The built-in songs, one for each chip. A new instance holds the first.

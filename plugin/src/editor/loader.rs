@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, SystemTime};
 
-use rowlock_formats::{Song, SongFile};
+use rowlock_formats::{AnySong, SongFile};
 use rowlock_player::LoadOptions;
 
 use super::disk::{Entry, list, name};
@@ -155,7 +155,7 @@ impl SongLoader {
         };
         let others = others(files, |entry: &Entry| entry.path == path, forwards);
         let found = others.iter().take_while(|_| is_wanted()).any(|entry| {
-            let file = SongFile::read(&entry.path).ok().filter(|file| Song::parse(file).is_ok());
+            let file = SongFile::read(&entry.path).ok().filter(|file| AnySong::parse(file).is_ok());
             file.is_some_and(|file| self.load(file, Some(&entry.path), LoadOptions::default()))
         });
         if !found && is_wanted() {

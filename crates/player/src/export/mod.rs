@@ -8,7 +8,7 @@ mod zsm;
 use std::path::Path;
 
 use rowlock_formats::vgm::Log;
-use rowlock_formats::{LoadError, Song, SongFile};
+use rowlock_formats::{AnySong, LoadError, SongFile};
 
 use crate::options::LoadOptions;
 use crate::output::Options;
@@ -88,13 +88,13 @@ pub fn export(
     format: Format,
     options: &Options,
 ) -> Result<Export, ExportError> {
-    let song = Song::parse_with(file, &loading.reading)?;
+    let song = AnySong::parse_with(file, &loading.reading)?;
     // A log that stays in its format keeps its own writes and timing.
     let stays = match (&song, format) {
-        (Song::Vgm(log), Format::Vgm | Format::Vgz) => {
+        (AnySong::Vgm(log), Format::Vgm | Format::Vgz) => {
             log.ym2151.is_none() || options.settings.chip != Some(Chip::Saa1099)
         }
-        (Song::Zsm(_), Format::Zsm) => true,
+        (AnySong::Zsm(_), Format::Zsm) => true,
         _ => false,
     };
     let chip = format.chip().filter(|_| !stays);
@@ -111,9 +111,9 @@ pub fn export(
             zsm::log(track.timeline(), score, &mut warnings)?.to_zsm()?
         }
         (_, Some(score), _) => vgm(vgm::log(&track, score, &mut warnings)?),
-        (Format::Vgm | Format::Vgz, _, Song::Vgm(log)) => vgm(log),
-        (Format::Zsm, _, Song::Zsm(log)) => log.to_zsm()?,
-        (Format::X16p, _, Song::X16(song)) => {
+        (Format::Vgm | Format::Vgz, _, AnySong::Vgm(log)) => vgm(log),
+        (Format::Zsm, _, AnySong::Zsm(log)) => log.to_zsm()?,
+        (Format::X16p, _, AnySong::X16(song)) => {
             if song.has_own_instruments() {
                 warnings
                     .push("a .x16p holds no instruments, and plays on the built-in ones".into());

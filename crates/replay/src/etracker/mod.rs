@@ -1,0 +1,87 @@
+//! E-Tracker songs, played as the Z80 player of version 1.2 plays them.
+
+mod channel;
+mod cursor;
+mod sequencer;
+
+use std::fmt::Write;
+
+use rowlock_chips::saa1099::registers::SOUND;
+use rowlock_engines::saa1099::{CLOCK, ScoreWriter};
+use rowlock_formats::LoadError;
+use rowlock_formats::etracker::{CHANNELS, Tune};
+use rowlock_timeline::{Ending, Recorder};
+
+use crate::Replay;
+use cursor::Reader;
+use sequencer::Sequencer;
+
+/// The player runs on the SAM Coupé's frame interrupt.
+const TICK_SECONDS: f64 = 1.0 / 50.0;
+
+/// Damage in the first pass is an error. Damage that only a repeat meets is a warning, because the
+/// compiler can write such a song, and all that its composer wrote has been heard by then.
+pub(super) fn replay(tune: Tune) -> Result<Replay, LoadError> {
+    let mut score = ScoreWriter::new(CLOCK, false);
+    let mut reader = Reader::new(tune.data());
+    let (mut silenced, mut stopped) = (None, None);
+    let timeline = Recorder::record(CHANNELS, Sequencer::default(), |sequencer, recorder| {
+        let is_repeat = recorder.passes() > 0;
+        let mut written = None;
+        let played = sequencer.play_pass(&tune, &mut reader, |tick| {
+            match tick.fault {
+                Some(fault) if is_repeat => _ = silenced.get_or_insert(fault),
+                Some(fault) => return Err(fault),
+                None => {}
+            }
+            // The player writes every register on every tick, which has the same effect.
+            score.write_changes(written.replace(tick.registers).as_ref(), &tick.registers);
+            if tick.number == 0 {
+                recorder.row(tick.place);
+            }
+            let voices = (0..CHANNELS).map(|channel| {
+                let (sound, voice) = score.voice_of(channel);
+                // An envelope buzz takes its notes from the channel that clocks it.
+                let buzzes = sound.is_some_and(|sound| sound.buzzes);
+                let output = &tick.outputs[channel];
+                let onset = output.onset || buzzes && tick.outputs[channel - 1].onset;
+                voice.of_note(output.instrument, onset)
+            });
+            recorder.tick(TICK_SECONDS, voices)?;
+            score.end_tick(TICK_SECONDS);
+            Ok(())
+        });
+        match played {
+            Ok(()) => Ok(Ending::Loops),
+            Err(fault) if is_repeat => {
+                stopped = Some(fault);
+                Ok(Ending::Stops)
+            }
+            Err(fault) => Err(fault),
+        }
+    })?;
+    let mut about = tune.about.clone();
+    for (fault, result) in [(silenced, "a note is cut short"), (stopped, "the song stops")] {
+        about.warnings.extend(fault.map(|fault| format!("{result} in a repeat: {fault}")));
+    }
+    let score = score.finish(&timeline);
+    Ok(Replay { about, timeline, score, sheet: Some(Box::new(tune)) })
+}
+
+/// A line for each tick: position, line and tick, then the registers that shape the sound.
+pub(super) fn trace(tune: &Tune) -> Result<String, LoadError> {
+    // Text is slow to write, so any damage is found first.
+    Sequencer::default()
+        .play_pass(tune, &mut Reader::new(tune.data()), |tick| tick.fault.map_or(Ok(()), Err))?;
+    let mut text = String::new();
+    Sequencer::default().play_pass(tune, &mut Reader::new(tune.data()), |tick| {
+        // Writing to a string cannot fail.
+        let _ = write!(text, "{} {} {}", tick.place.order, tick.place.row, tick.number);
+        for register in SOUND {
+            let _ = write!(text, " {:02X}", tick.registers.get(register));
+        }
+        text.push('\n');
+        Ok(())
+    })?;
+    Ok(text)
+}
