@@ -15,8 +15,8 @@ const ORNAMENT_JUMP: u8 = 0xff;
 /// An ornament's bytes below this are semitones.
 const FIRST_ORNAMENT_RUN: u8 = 0x60;
 
-/// The most marks, jumps and run lengths that a replay reads. The longest song that the compiler
-/// can write needs a tenth of this.
+/// The most marks, jumps and run lengths that a replay reads. This bounds the time that a
+/// damaged song takes, and is far above what the compiler's songs need.
 const MAX_CONTROL_BYTES: usize = 1 << 25;
 
 /// A place in an instrument or an ornament.

@@ -22,18 +22,14 @@ const TICK_SECONDS: f64 = 1.0 / 50.0;
 /// Damage in the first pass is an error. Damage that only a repeat meets is a warning, because the
 /// compiler can write such a song, and all that its composer wrote has been heard by then.
 pub(super) fn replay(tune: Tune) -> Result<Replay, LoadError> {
+    check_first_pass(&tune)?;
     let mut score = ScoreWriter::new(CLOCK, false);
     let mut reader = Reader::new(tune.data());
     let (mut silenced, mut stopped) = (None, None);
     let timeline = Recorder::record(CHANNELS, Sequencer::default(), |sequencer, recorder| {
-        let is_repeat = recorder.passes() > 0;
         let mut written = None;
         let played = sequencer.play_pass(&tune, &mut reader, |tick| {
-            match tick.fault {
-                Some(fault) if is_repeat => _ = silenced.get_or_insert(fault),
-                Some(fault) => return Err(fault),
-                None => {}
-            }
+            silenced = silenced.take().or(tick.fault);
             // The player writes every register on every tick, which has the same effect.
             score.write_changes(written.replace(tick.registers).as_ref(), &tick.registers);
             if tick.number == 0 {
@@ -51,14 +47,8 @@ pub(super) fn replay(tune: Tune) -> Result<Replay, LoadError> {
             score.end_tick(TICK_SECONDS);
             Ok(())
         });
-        match played {
-            Ok(()) => Ok(Ending::Loops),
-            Err(fault) if is_repeat => {
-                stopped = Some(fault);
-                Ok(Ending::Stops)
-            }
-            Err(fault) => Err(fault),
-        }
+        stopped = played.err();
+        Ok(if stopped.is_some() { Ending::Stops } else { Ending::Loops })
     })?;
     let mut about = tune.about.clone();
     for (fault, result) in [(silenced, "a note is cut short"), (stopped, "the song stops")] {
@@ -70,9 +60,7 @@ pub(super) fn replay(tune: Tune) -> Result<Replay, LoadError> {
 
 /// A line for each tick: position, line and tick, then the registers that shape the sound.
 pub(super) fn trace(tune: &Tune) -> Result<String, LoadError> {
-    // Text is slow to write, so any damage is found first.
-    Sequencer::default()
-        .play_pass(tune, &mut Reader::new(tune.data()), |tick| tick.fault.map_or(Ok(()), Err))?;
+    check_first_pass(tune)?;
     let mut text = String::new();
     Sequencer::default().play_pass(tune, &mut Reader::new(tune.data()), |tick| {
         // Writing to a string cannot fail.
@@ -84,4 +72,10 @@ pub(super) fn trace(tune: &Tune) -> Result<String, LoadError> {
         Ok(())
     })?;
     Ok(text)
+}
+
+/// Refuses a damaged song before any work is spent on recording its ticks.
+fn check_first_pass(tune: &Tune) -> Result<(), LoadError> {
+    let mut reader = Reader::new(tune.data());
+    Sequencer::default().play_pass(tune, &mut reader, |tick| tick.fault.map_or(Ok(()), Err))
 }
