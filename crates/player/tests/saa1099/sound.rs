@@ -6,7 +6,7 @@ use crate::songs::*;
 const SECOND: usize = RATE as usize;
 
 /// After its fade-in, every stem must be that of playing through, to 1 % of a channel's swing.
-fn assert_seeks_match(file: &SongFile, settings: &Settings, bpm: f64, seconds: usize) {
+pub fn assert_seeks_match(file: &SongFile, settings: &Settings, bpm: f64, seconds: usize) {
     const FADE: usize = 200;
     const LENGTH: usize = 3000;
     let track = load(file);
