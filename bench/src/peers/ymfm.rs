@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail};
 use rowlock_formats::zsm::Command;
-use rowlock_formats::{Song, SongFile};
+use rowlock_formats::{AnySong, SongFile};
 use rowlock_player::engine::x16::FM_CLOCK;
 use ymfm_sys::{ChipPtr, ffi};
 
@@ -21,7 +21,7 @@ pub struct Ymfm {
 
 impl Ymfm {
     pub fn new(file: &SongFile) -> Result<Self> {
-        let Song::Zsm(log) = Song::parse(file)? else { bail!("{} is not a ZSM", file.name) };
+        let AnySong::Zsm(log) = AnySong::parse(file)? else { bail!("{} is not a ZSM", file.name) };
         Ok(Self {
             chip: ffi::create_chip(ffi::ChipType::Ym2151, FM_CLOCK),
             commands: log.commands.into_iter(),

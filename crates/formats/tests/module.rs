@@ -2,7 +2,7 @@
 
 use rowlock_formats::protracker::{Cell, Draft, ModSheet, Module, Rules, Sample, Timing};
 use rowlock_formats::sheet::{Sheet, Spot};
-use rowlock_formats::{LoadError, ReadOptions, Song, SongFile};
+use rowlock_formats::{AnySong, LoadError, ReadOptions, SongFile};
 
 fn ramp() -> Sample {
     Sample { data: (0..64).collect(), finetune: -3, volume: 40, repeat: 16..48 }
@@ -13,8 +13,8 @@ fn bytes(tag: &str) -> Vec<u8> {
 }
 
 fn parse(bytes: impl Into<Vec<u8>>) -> Result<Module, LoadError> {
-    match Song::parse(&SongFile::new("song.mod", bytes))? {
-        Song::Mod(module) => Ok(module),
+    match AnySong::parse(&SongFile::new("song.mod", bytes))? {
+        AnySong::Mod(module) => Ok(module),
         _ => panic!("not read as a MOD"),
     }
 }

@@ -1,6 +1,6 @@
 use rowlock_formats::sheet::{Sheet, Spot};
 use rowlock_formats::stmf::{SampleEntry, Tune};
-use rowlock_formats::{Song, SongFile};
+use rowlock_formats::{AnySong, SongFile};
 
 const JSON: &str = r#"{"title": "Tïde", "author": "Me",
 "samples": [null, {"name": "Pluck", "loop": 1, "end": 2, "rel": true, "data": ["1F3-002", "A88", "111"]}],
@@ -21,8 +21,8 @@ fn compiled() -> Vec<u8> {
 }
 
 fn parse(bytes: impl Into<Vec<u8>>) -> Result<Tune, String> {
-    match Song::parse(&SongFile::new("song", bytes)).map_err(|error| error.to_string())? {
-        Song::Stmf(tune) => Ok(tune),
+    match AnySong::parse(&SongFile::new("song", bytes)).map_err(|error| error.to_string())? {
+        AnySong::Stmf(tune) => Ok(tune),
         _ => Err("another format".into()),
     }
 }

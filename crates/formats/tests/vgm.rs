@@ -1,5 +1,5 @@
 use rowlock_formats::vgm::{Chip, Clock, Log, LoopStart, Write};
-use rowlock_formats::{Song, SongFile};
+use rowlock_formats::{AnySong, SongFile};
 
 const SAA: (usize, u32) = (0xc8, 8_000_000);
 const DUAL: u32 = 1 << 30;
@@ -18,8 +18,8 @@ fn loop_to(command_byte: u32) -> (usize, u32) {
 }
 
 fn parse(bytes: Vec<u8>) -> Result<Log, String> {
-    match Song::parse(&SongFile::new("log", bytes)).map_err(|error| error.to_string())? {
-        Song::Vgm(log) => Ok(log),
+    match AnySong::parse(&SongFile::new("log", bytes)).map_err(|error| error.to_string())? {
+        AnySong::Vgm(log) => Ok(log),
         _ => Err("another format".into()),
     }
 }

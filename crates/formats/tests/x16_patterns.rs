@@ -1,11 +1,11 @@
 //! `.x16p` and `.cmt` files, and the pattern view of both.
 
 use rowlock_formats::sheet::{Family, Sheet, Spot};
-use rowlock_formats::{LoadError, Song, SongFile, x16};
+use rowlock_formats::{AnySong, LoadError, SongFile, x16};
 
 fn load(name: &str, bytes: &[u8]) -> Result<x16::Song, LoadError> {
-    match Song::parse(&SongFile::new(name, bytes))? {
-        Song::X16(song) => Ok(song),
+    match AnySong::parse(&SongFile::new(name, bytes))? {
+        AnySong::X16(song) => Ok(song),
         _ => Err(LoadError::Unsupported("another format".into())),
     }
 }

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use rowlock_formats::sheet::Sheet;
-use rowlock_formats::{LoadError, MAX_FILE_BYTES, Song, SongFile, x16};
+use rowlock_formats::{AnySong, LoadError, MAX_FILE_BYTES, SongFile, x16};
 
 const PATTERN: &str = "\n[pattern.a]\nrows = '''\npsg1 | fm2\nC-5 01 20L A37 | D#3\n'''\n";
 const BANK: &str = "// A bank\n@:3 Reed\nLFO: 1 2 3 2 0\nCH: 64 4 3 0 1 120 0\n\
@@ -12,8 +12,8 @@ const BANK: &str = "// A bank\n@:3 Reed\nLFO: 1 2 3 2 0\nCH: 64 4 3 0 1 120 0\n\
     M2: 25 0 0 7 0 45 0 4 0 0 128\nC2: 22 0 0 9 0 3 0 1 0 0 0\n";
 
 fn parse(file: &SongFile) -> Result<x16::Song, LoadError> {
-    match Song::parse(file)? {
-        Song::X16(song) => Ok(song),
+    match AnySong::parse(file)? {
+        AnySong::X16(song) => Ok(song),
         _ => panic!("another format"),
     }
 }
@@ -80,7 +80,7 @@ fn a_song_loads_alike_however_an_editor_saved_it() {
 #[test]
 fn other_toml_is_not_claimed() {
     let manifest = SongFile::new("Cargo.toml", "[dependencies]\nrowlock = \"1\"\n");
-    assert!(matches!(Song::parse(&manifest), Err(LoadError::Unrecognised(_))));
+    assert!(matches!(AnySong::parse(&manifest), Err(LoadError::Unrecognised(_))));
 }
 
 #[test]

@@ -1,5 +1,5 @@
 use rowlock_formats::zsm::{Command, Log, Sample};
-use rowlock_formats::{LoadError, Song, SongFile};
+use rowlock_formats::{AnySong, LoadError, SongFile};
 
 /// A 60 Hz file. The table, if there is one, follows the stream.
 fn file(loop_at: u8, stream: &[u8], table: &[u8]) -> Vec<u8> {
@@ -12,8 +12,8 @@ fn file(loop_at: u8, stream: &[u8], table: &[u8]) -> Vec<u8> {
 const TABLE: &[u8] = b"PCM\0\0\x20\0\0\0\x04\0\0\x80\x02\0\0\0\0\0\0abcd";
 
 fn parse(bytes: &[u8]) -> Result<Log, LoadError> {
-    match Song::parse(&SongFile::new("song.zsm", bytes))? {
-        Song::Zsm(log) => Ok(log),
+    match AnySong::parse(&SongFile::new("song.zsm", bytes))? {
+        AnySong::Zsm(log) => Ok(log),
         _ => panic!("read as another format"),
     }
 }
@@ -107,6 +107,6 @@ fn instruments_that_share_their_data_cannot_fill_memory() {
 
 #[test]
 fn text_that_starts_with_the_signature_is_not_taken_for_a_zsm() {
-    let outcome = Song::parse(&SongFile::new("notes", *b"zmanda's list of songs"));
+    let outcome = AnySong::parse(&SongFile::new("notes", *b"zmanda's list of songs"));
     assert!(matches!(outcome, Err(LoadError::Unrecognised(_))));
 }

@@ -10,7 +10,7 @@ use std::process::ExitCode;
 use rowlock_chips::resample::{Sink, sample_of};
 use rowlock_chips::{vera, ym2151};
 use rowlock_formats::zsm::Command;
-use rowlock_formats::{Song, SongFile};
+use rowlock_formats::{AnySong, SongFile};
 use rowlock_player::engine::x16::{Board, FM_CLOCK, PcmSample};
 use rowlock_replay::{zsm_sample, zsm_write};
 
@@ -45,7 +45,7 @@ impl Sink for VeraSums {
 
 /// Plays one pass of a ZSM.
 fn play(path: &Path) -> Result<(VeraSums, Sum)> {
-    let Song::Zsm(log) = Song::parse(&SongFile::read(path)?)? else {
+    let AnySong::Zsm(log) = AnySong::parse(&SongFile::read(path)?)? else {
         return Err("not a ZSM".into());
     };
     let samples: Vec<PcmSample> = log.samples.into_iter().map(zsm_sample).collect();

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use rowlock_formats::{Song, SongFile};
-use rowlock_player::replay::trace;
+use rowlock_formats::{AnySong, SongFile};
+use rowlock_player::replay::trace_any;
 use rowlock_player::settings::{Settings, SyncMode};
 use rowlock_player::{Deck, Player, Track, Transport};
 
@@ -43,7 +43,7 @@ struct Heard {
 fn play(channel: usize, cells: &[&[u8]]) -> Heard {
     let entries: Vec<_> =
         cells.iter().enumerate().map(|(row, &cell)| (row, channel, cell)).collect();
-    let text = trace(&Song::parse(&file(&entries)).unwrap()).unwrap();
+    let text = trace_any(&AnySong::parse(&file(&entries)).unwrap()).unwrap();
     let fields = |line: &str| {
         line.split('|').nth(channel + 1).unwrap().split_whitespace().map(String::from).collect()
     };

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rowlock_formats::{Song, SongFile};
+use rowlock_formats::{AnySong, SongFile};
 use rowlock_player::settings::{Settings, SyncMode};
 use rowlock_player::timeline::Voice;
 use rowlock_player::{Deck, Player, Track, Transport, replay};
@@ -246,7 +246,7 @@ fn psg_onsets_are_notes_and_not_their_ornaments() {
 #[test]
 fn a_trace_has_the_writes_of_each_tick() {
     let file = Zsm::default().bytes(&[2, 0xff]).fm(8, 0x78).wait(2).pcm(64).wait(1).file(60);
-    let trace = replay::trace(&Song::parse(&file).unwrap()).unwrap();
+    let trace = replay::trace_any(&AnySong::parse(&file).unwrap()).unwrap();
     assert_eq!(trace, "0 psg:02=FF fm:08=78\n1\n2 pcm:control=0F pcm:rate=40 pcm:start=00\n");
 }
 

@@ -1,4 +1,4 @@
-use rowlock_formats::{Archive, Song, SongFile};
+use rowlock_formats::{AnySong, Archive, SongFile};
 
 use crate::packers::*;
 use crate::songs::*;
@@ -37,8 +37,8 @@ fn several_songs_load_the_first_with_a_warning_or_the_chosen_with_none() {
 
 #[test]
 fn a_log_says_which_archive_it_came_from() {
-    let song = Song::parse(&SongFile::new("", zip(&[("a.zsm", &zsm())]))).unwrap();
-    assert!(matches!(song, Song::Zsm(log) if log.archive.as_ref().unwrap().songs == ["a.zsm"]));
+    let song = AnySong::parse(&SongFile::new("", zip(&[("a.zsm", &zsm())]))).unwrap();
+    assert!(matches!(song, AnySong::Zsm(log) if log.archive.as_ref().unwrap().songs == ["a.zsm"]));
 }
 
 #[test]

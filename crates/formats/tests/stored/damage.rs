@@ -1,6 +1,6 @@
 //! Seeded damage to every format and packing.
 
-use rowlock_formats::Song;
+use rowlock_formats::AnySong;
 
 use crate::packers::*;
 use crate::songs::*;
@@ -23,7 +23,7 @@ fn a_damaged_song_of_any_format_is_read_or_refused_in_one_line() {
             if random.u8(..4) == 0 {
                 damaged.truncate(random.usize(..bytes.len()));
             }
-            let texts = match Song::parse(&file("song", damaged)) {
+            let texts = match AnySong::parse(&file("song", damaged)) {
                 Ok(song) => {
                     read += 1;
                     shown(song)
@@ -37,13 +37,15 @@ fn a_damaged_song_of_any_format_is_read_or_refused_in_one_line() {
 }
 
 /// All of a song's text that a user can be shown.
-fn shown(song: Song) -> Vec<String> {
+fn shown(song: AnySong) -> Vec<String> {
     let about = match song {
-        Song::Mod(module) => module.about,
-        Song::Stmf(tune) => tune.about,
-        Song::Vgm(log) => log.about,
-        Song::Zsm(log) => return log.warnings,
-        Song::X16(song) => song.about,
+        AnySong::Mod(module) => module.about,
+        AnySong::Stmf(tune) => tune.about,
+        AnySong::Vgm(log) => log.about,
+        AnySong::Zsm(log) => return log.warnings,
+        AnySong::X16(song) => song.about,
+        AnySong::ETracker(tune) => tune.about,
+        _ => panic!("a format is missing here"),
     };
     [vec![about.title, about.author, about.variant], about.instruments, about.warnings].concat()
 }

@@ -1,4 +1,4 @@
-use rowlock_formats::{Song, SongFile};
+use rowlock_formats::{AnySong, SongFile};
 
 use crate::packers::*;
 use crate::songs::*;
@@ -85,7 +85,7 @@ fn known_formats_are_refused_by_name_with_advice() {
 #[test]
 fn what_goes_with_a_song_is_no_song_whatever_it_is_named_after() {
     let is_no_song =
-        |name, bytes: &[u8]| Song::parse(&file(name, bytes)).err().unwrap().is_no_song();
+        |name, bytes: &[u8]| AnySong::parse(&file(name, bytes)).err().unwrap().is_no_song();
     assert!(is_no_song("mod.a.info", b"\xe3\x10") && is_no_song("MOD.A.TXT", b"read me"));
     assert!(is_no_song("a.mp3", b"ID3") && is_no_song("mod.a", b"MThd"));
     assert!(!is_no_song("mod.a", b"cut short") && !is_no_song("a.it", b"IMPM"));

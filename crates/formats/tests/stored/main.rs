@@ -1,6 +1,7 @@
 //! Songs as people store them, and files past the limits.
 
 mod archives;
+mod compat;
 mod damage;
 mod forms;
 mod limits;

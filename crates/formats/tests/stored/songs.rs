@@ -1,7 +1,8 @@
 //! A small song in each format, and what each one says once it is read.
 
 use rowlock_formats::protracker::{Draft, Sample};
-use rowlock_formats::{About, ReadOptions, Song, SongFile};
+use rowlock_formats::sheet::Sheet;
+use rowlock_formats::{About, AnySong, ReadOptions, SongFile};
 
 pub fn module(title: &str) -> Vec<u8> {
     let mut random = fastrand::Rng::with_seed(1);
@@ -18,6 +19,13 @@ pub fn patterns(count: usize) -> Vec<u8> {
 
 pub fn zsm() -> Vec<u8> {
     b"zm\x01\0\0\0\0\0\0\0\0\0\x3c\0\0\0\x02\xff\x81\x80".into()
+}
+
+/// One position, in which all six channels share a track of four empty lines.
+pub fn etracker() -> Vec<u8> {
+    let header = [34, 0, 37, 0, 32, 0, 32, 0, 32, 0];
+    let (track, runs, positions) = ([0xd5, 0x51], [1, 0], [0xfe, 0, 0xff]);
+    [&header[..], b"ETracker (C) BY ESI.", &track, &runs, &positions, &[30, 0].repeat(6)].concat()
 }
 
 pub fn all() -> Vec<(&'static str, Vec<u8>)> {
@@ -54,6 +62,7 @@ pub fn all() -> Vec<(&'static str, Vec<u8>)> {
         ("two patterns", patterns(2)),
         ("CMT", cmt),
         ("compiled", [&b"STMF\x12\x0d\0\x0f\0\x11\0\x13\0\0\0\0\0\0\0"[..], &position].concat()),
+        ("E-Tracker", etracker()),
         ("JSON", json.into()),
         ("JSON in UTF-16", utf16(json)),
         ("TOML", toml.into()),
@@ -71,24 +80,26 @@ pub fn file(name: &str, bytes: impl Into<Vec<u8>>) -> SongFile {
 /// All that a song says, less where it came from.
 pub fn content(file: &SongFile) -> Result<String, String> {
     let plain = |about: &About| About { archive: None, ..about.clone() };
-    Ok(match Song::parse(file).map_err(|error| error.to_string())? {
-        Song::Mod(module) => {
+    Ok(match AnySong::parse(file).map_err(|error| error.to_string())? {
+        AnySong::Mod(module) => {
             let cells: Vec<_> = module.patterns.cells().collect();
             format!("{:?}", (plain(&module.about), &module.samples, cells))
         }
-        Song::Stmf(tune) => format!("{:?}", (plain(&tune.about), tune.positions)),
-        Song::Vgm(log) => format!("{:?}", (plain(&log.about), log.writes)),
-        Song::Zsm(log) => format!("{:?}", (log.warnings, log.commands)),
-        Song::X16(song) => format!("{:?}", (plain(&song.about), song.to_x16p())),
+        AnySong::Stmf(tune) => format!("{:?}", (plain(&tune.about), tune.positions)),
+        AnySong::Vgm(log) => format!("{:?}", (plain(&log.about), log.writes)),
+        AnySong::Zsm(log) => format!("{:?}", (log.warnings, log.commands)),
+        AnySong::X16(song) => format!("{:?}", (plain(&song.about), song.to_x16p())),
+        AnySong::ETracker(tune) => format!("{:?}", (plain(&tune.about), tune.rows(0))),
+        _ => panic!("a format is missing here"),
     })
 }
 
 pub fn about(bytes: &[u8], archive_song: Option<&str>) -> Result<About, String> {
     let mut options = ReadOptions::default();
     options.archive_song = archive_song.map(String::from);
-    match Song::parse_with(&SongFile::new("file", bytes), &options) {
-        Ok(Song::Mod(module)) => Ok(module.about),
-        Ok(Song::X16(song)) => Ok(song.about),
+    match AnySong::parse_with(&SongFile::new("file", bytes), &options) {
+        Ok(AnySong::Mod(module)) => Ok(module.about),
+        Ok(AnySong::X16(song)) => Ok(song.about),
         Ok(_) => panic!("read as another format"),
         Err(error) => Err(error.to_string()),
     }

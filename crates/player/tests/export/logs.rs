@@ -1,4 +1,4 @@
-use rowlock_formats::{Song, SongFile};
+use rowlock_formats::{AnySong, SongFile};
 use rowlock_player::bounce::Options;
 use rowlock_player::engine::saa1099::SaaScore;
 use rowlock_player::engine::x16::{Write, X16Score};
@@ -111,7 +111,9 @@ fn a_zsm_is_laid_out_as_its_specification_says() {
 fn a_vgm_keeps_the_title_and_stops_its_chip() {
     let (file, _) = load(&draft().pattern(["C-2 01", "... .. F00"]));
     assert_same_writes(&file, Format::Vgm, 1e-6);
-    let Ok(Song::Vgm(log)) = Song::parse(&exported(&file, Format::Vgm)) else { panic!("no VGM") };
+    let Ok(AnySong::Vgm(log)) = AnySong::parse(&exported(&file, Format::Vgm)) else {
+        panic!("no VGM")
+    };
     let last = log.writes.last().unwrap();
     assert_eq!((last.sample, last.register, last.value), (log.samples, 0x1c, 0));
     assert_eq!(log.about.title, "Exported");

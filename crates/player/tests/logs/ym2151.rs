@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use rowlock_formats::{LoadError, Song, SongFile};
+use rowlock_formats::{AnySong, LoadError, SongFile};
 use rowlock_player::{Track, replay};
 
 use crate::notes::render;
@@ -106,7 +106,7 @@ fn a_crowded_moment_keeps_its_retriggers_both_depths_and_the_restart_of_the_lfo(
     let writes = [(0x28, 1); 300].into_iter().chain(writes);
     let commands: Vec<u8> =
         writes.flat_map(|(register, value)| [FIRST, register, value]).chain([0x62]).collect();
-    let trace = replay::trace(&Song::parse(&file(CLOCK, &commands)).unwrap()).unwrap();
+    let trace = replay::trace_any(&AnySong::parse(&file(CLOCK, &commands)).unwrap()).unwrap();
     assert_eq!(
         trace,
         "0 fm:01=02 fm:01=00 fm:19=05 fm:19=87 fm:28=09 fm:08=79 fm:08=00 fm:08=78\n"
@@ -116,6 +116,6 @@ fn a_crowded_moment_keeps_its_retriggers_both_depths_and_the_restart_of_the_lfo(
 #[test]
 fn the_trace_lists_each_moments_writes() {
     let file = file(CLOCK, &[FIRST, 0x28, 0x4a, 0x62, FIRST, 8, 0, FIRST, 8, 0x78, 0x62]);
-    let trace = replay::trace(&Song::parse(&file).unwrap()).unwrap();
+    let trace = replay::trace_any(&AnySong::parse(&file).unwrap()).unwrap();
     assert_eq!(trace, "0 fm:28=4A\n735 fm:08=00 fm:08=78\n");
 }

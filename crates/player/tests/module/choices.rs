@@ -1,7 +1,7 @@
 //! Rules, timing and sub-songs: what is detected, and what the user chooses.
 
 use rowlock_formats::protracker::{Draft, Rules, Timing};
-use rowlock_formats::{ReadOptions, Song, SongFile, SubSong};
+use rowlock_formats::{AnySong, ReadOptions, SongFile, SubSong};
 use rowlock_player::{LoadOptions, Track};
 
 use crate::rig::*;
@@ -60,7 +60,7 @@ fn panning_keeps_protrackers_trace_and_can_be_switched_off() {
     let trace = |rules| {
         let mut options = ReadOptions::default();
         options.rules = rules;
-        rowlock_player::replay::trace(&Song::parse_with(&song, &options).unwrap()).unwrap()
+        rowlock_player::replay::trace_any(&AnySong::parse_with(&song, &options).unwrap()).unwrap()
     };
     assert_eq!(trace(None), trace(Some(Rules::ProTracker)));
 }
@@ -90,6 +90,6 @@ fn a_sub_song_plays_and_repeats_by_itself() {
 
     let mut options = ReadOptions::default();
     options.first_order = Some(4);
-    let error = Song::parse_with(&file(&game()), &options).err().unwrap();
+    let error = AnySong::parse_with(&file(&game()), &options).err().unwrap();
     assert_eq!(error.to_string(), "the song has no order 4 to start at; its last is 3");
 }

@@ -1,13 +1,13 @@
 //! The replayer, by its trace.
 
 use rowlock_formats::protracker::{Draft, Timing};
-use rowlock_formats::{LoadError, Song};
+use rowlock_formats::{AnySong, LoadError};
 use rowlock_player::{Track, replay};
 
 use crate::rig::*;
 
 fn trace(draft: &Draft) -> Vec<Vec<String>> {
-    let text = replay::trace(&Song::parse(&file(draft)).unwrap()).unwrap();
+    let text = replay::trace_any(&AnySong::parse(&file(draft)).unwrap()).unwrap();
     text.lines().map(|line| line.split_whitespace().map(String::from).collect()).collect()
 }
 

@@ -1,7 +1,7 @@
 //! Lines are written as the file has them: note, sample, ornament, volume and command.
 
-use rowlock_formats::{Song, SongFile};
-use rowlock_player::replay::trace;
+use rowlock_formats::{AnySong, SongFile};
+use rowlock_player::replay::trace_any;
 
 use crate::songs::*;
 
@@ -15,7 +15,7 @@ const EMPTY: &str = "00 0 0 00 000";
 
 /// One of the trace's registers, on each tick.
 fn register(song: &SongFile, column: usize) -> String {
-    let text = trace(&Song::parse(song).unwrap()).unwrap();
+    let text = trace_any(&AnySong::parse(song).unwrap()).unwrap();
     let values: Vec<_> =
         text.lines().map(|line| line.split(' ').nth(3 + column).unwrap()).collect();
     values.join(" ")

@@ -1,5 +1,5 @@
-use rowlock_formats::Song;
-use rowlock_player::replay::trace;
+use rowlock_formats::AnySong;
+use rowlock_player::replay::trace_any;
 use rowlock_player::settings::Settings;
 use rowlock_player::timeline::TickCount;
 
@@ -74,7 +74,7 @@ fn a_log_too_dense_for_a_tick_a_write_keeps_its_timing() {
 #[test]
 fn the_trace_has_a_line_for_each_moment_with_writes() {
     let file = Vgm::default().write(&NOTE).wait(700).wait(35).write(&[(0x05, 0x21)]).wait(1).file();
-    let text = trace(&Song::parse(&file).unwrap()).unwrap();
+    let text = trace_any(&AnySong::parse(&file).unwrap()).unwrap();
     let second = "735 FF 00 00 00 00 21 E3 00 00 00 00 00 03 00 00 01 00 00 00 00 01";
     assert_eq!((text.lines().count(), text.lines().last()), (2, Some(second)));
 }
