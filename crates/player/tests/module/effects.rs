@@ -32,6 +32,36 @@ fn route(draft: &Draft) -> String {
 }
 
 #[test]
+fn an_offset_on_a_channel_that_has_had_no_sample_passes_no_end() {
+    for tag in ["M.K.", "6CHN"] {
+        assert_column(tag, &["... .. 900", "C-2"], EVENT, "- - - - - - 0:0");
+        assert_column(tag, &["C-2 .. 904", "C-2 03 900"], EVENT, "0:0 - - - - - 3:1024");
+    }
+}
+
+#[test]
+fn a_break_from_the_last_order_goes_on_until_a_row_repeats() {
+    for tag in ["M.K.", "8CHN", "FLT4"] {
+        let backwards = (0..64).map(|row| format!("C-2 01 D{:02}", (row + 63) % 64));
+        let rows: Vec<_> = (0..64).map(|step| format!("0.{}", (64 - step) % 64)).collect();
+        assert_eq!(route(&draft(tag).pattern(backwards)), rows.join(" "), "{tag}");
+
+        let ending_in = |last| {
+            route(
+                &draft(tag)
+                    .pattern(["", "... .. D00", "", "... .. D01"])
+                    .pattern(["... .. D00", last])
+                    .pattern(["... .. D02"]),
+            )
+        };
+        assert_eq!(ending_in("... .. B00"), "0.0 0.1 1.0 2.0 0.2 0.3 1.1", "{tag}");
+        assert_eq!(ending_in("... .. B09 | ... .. D05"), "0.0 0.1 1.0 2.0 0.2 0.3 1.1", "{tag}");
+    }
+    let heard = draft("M.K.").pattern(["", "... .. D00"]).pattern(["... .. D01"]);
+    assert_eq!(route(&heard), "0.0 0.1 1.0");
+}
+
+#[test]
 fn pitch_effects_give_protrackers_periods() {
     let cases: [(&[&str], &str); 9] = [
         (&["C-2 01 047"], "428 339 285 428 339 285 428"),

@@ -258,6 +258,10 @@ impl Channel {
 
     fn add_offset(&mut self, by: u8, context: &Context) {
         self.last_offset = if by == 0 { self.last_offset } else { by };
+        // A channel that has had no sample has no end to pass.
+        if self.sample == 0 {
+            return;
+        }
         let offset = self.offset + 256 * u32::from(self.last_offset);
         let first = context.memory.sample(self.sample).first;
         let is_empty = first == SILENCE;

@@ -49,6 +49,7 @@ struct NextRow {
     order: Option<u8>,
     /// The row of a `Dxx` or of a loop. They share it, and a loop uses it up.
     row: u8,
+    breaks: bool,
     loops: bool,
     repeats: u8,
     stops: bool,
@@ -119,24 +120,29 @@ impl Sequencer {
     ) -> Result<Ending, LoadError> {
         let mut visited = Visited::default();
         while visited.insert(self) {
-            if self.play_row(context, &mut on_tick)? {
+            let is_last_order = usize::from(self.order) + 1 == context.patterns.orders();
+            let next = self.play_row(context, &mut on_tick)?;
+            if next.stops {
                 return Ok(Ending::Stops);
             }
             if usize::from(self.order) >= context.patterns.orders() {
                 // A sub-song goes back to its own start, and not into the main song.
                 self.order = context.restart.max(self.first_order);
-                break;
+                // A break can wrap round to rows that are still to be heard.
+                if !(is_last_order && next.breaks) {
+                    break;
+                }
             }
         }
         Ok(Ending::Loops)
     }
 
-    /// Plays a row with its repeats, and moves on. Gives whether the song has stopped.
+    /// Plays a row with its repeats, and moves on. Gives what its effects asked for.
     fn play_row(
         &mut self,
         context: &Context,
         on_tick: &mut impl FnMut(&Tick, &[Channel]) -> Result<(), LoadError>,
-    ) -> Result<bool, LoadError> {
+    ) -> Result<NextRow, LoadError> {
         let place = Place { order: self.order.into(), row: self.row.into() };
         let cells = context.patterns.row(self.order.into(), self.row.into());
         let mut effects = [Effect::None; MOD_CHANNELS];
@@ -152,7 +158,7 @@ impl Sequencer {
         let bpm = if context.quirks.delays_tempo { old_bpm } else { self.bpm };
         on_tick(&Tick { place, number: 0, bpm, led: self.led }, &self.channels)?;
         if next.stops {
-            return Ok(true);
+            return Ok(next);
         }
 
         let repeats = next.repeats;
@@ -175,7 +181,7 @@ impl Sequencer {
                 on_tick(&Tick { place, number, bpm: self.bpm, led: self.led }, &self.channels)?;
             }
         }
-        Ok(false)
+        Ok(next)
     }
 
     fn run_global(&mut self, channel: usize, effect: Effect, next: &mut NextRow) {
@@ -183,7 +189,7 @@ impl Sequencer {
             Effect::Jump(order) => (next.order, next.row) = (Some(order), 0),
             Effect::Break(row) => {
                 next.order.get_or_insert(self.order + 1);
-                next.row = row;
+                (next.row, next.breaks) = (row, true);
             }
             Effect::LoopStart => self.loop_rows[channel] = self.row,
             Effect::Loop(times) => {
