@@ -106,6 +106,97 @@ fn patterns_past_the_songs_length_count_unless_they_are_junk() {
     }
 }
 
+/// A sample that begins with `silence` bytes of zeros.
+fn after_silence(silence: usize, length: usize) -> Sample {
+    let data = (0..length).map(|n| if n < silence { 0 } else { (n * 37 % 251) as i8 }).collect();
+    Sample { data, ..ramp() }
+}
+
+#[test]
+fn unplayed_patterns_count_though_the_file_lacks_as_many_bytes() {
+    let samples = [after_silence(2, 300), after_silence(2, 20_000)];
+    for (tag, channels) in [("M.K.", 4), ("2CHN", 2), ("6CHN", 6), ("16CH", 16)] {
+        for (spare, row) in [(1, "C-3 02 C20"), (3, "C-3 02"), (1, "... .. A01"), (2, "")] {
+            let draft =
+                Draft::new("", tag).sample("", samples[0].clone()).sample("", samples[1].clone());
+            let mut bytes = (0..=spare).fold(draft, |draft, _| draft.pattern([row; 8])).to_bytes();
+            bytes[950] = 1;
+            let lacking = spare * channels * 256;
+            let module = parse(&bytes[..bytes.len() - lacking]).unwrap();
+            assert_eq!(module.samples[0], samples[0], "{tag} {row:?}");
+            assert!(module.about.warnings[0].contains(&format!(" {lacking} bytes")), "{tag}");
+        }
+    }
+}
+
+#[test]
+fn an_empty_unplayed_pattern_counts_before_a_sample_with_no_silent_word() {
+    let draft = Draft::new("", "M.K.").sample("", after_silence(0, 2000));
+    let mut bytes = draft.pattern(["C-2 01"]).pattern([""]).to_bytes();
+    bytes[950] = 1;
+    let module = parse(&bytes[..bytes.len() - 1024]).unwrap();
+    assert_eq!(module.samples[0].data[..900], after_silence(0, 900).data);
+}
+
+#[test]
+fn a_silent_or_quiet_sample_is_not_taken_for_an_unplayed_pattern() {
+    let quiet = Sample { data: (0..4000).map(|n| (n % 13) as i8).collect(), ..ramp() };
+    for first in [after_silence(1024, 4000), after_silence(3000, 4000), quiet] {
+        for padding in [0, 100, 2000] {
+            let samples = [first.clone(), after_silence(2, 3000)];
+            let draft = Draft::new("", "M.K.")
+                .sample("", samples[0].clone())
+                .sample("", samples[1].clone());
+            let mut bytes = draft.pattern(["C-2 01"]).to_bytes();
+            bytes[953] = 1;
+            bytes.resize(bytes.len() + padding, 0);
+            let module = parse(bytes).unwrap();
+            assert!(
+                module.samples[..2] == samples && module.about.warnings.is_empty(),
+                "{padding}"
+            );
+        }
+    }
+}
+
+/// The warnings for a song whose sample 1 has data, and whose 2 and 3 are empty and have a volume.
+fn warnings(tag: &str, name: &str, rows: &[&str]) -> String {
+    let empty = Sample { volume: 64, ..Sample::default() };
+    let draft =
+        Draft::new("", tag).sample("", ramp()).sample(name, empty.clone()).sample("", empty);
+    parse(draft.pattern(rows).to_bytes()).unwrap().about.warnings.concat()
+}
+
+#[test]
+fn synthesised_instruments_are_named_in_a_warning() {
+    let cases: [(_, _, &[&str], _, _); 5] = [
+        ("FLT4", "", &["C-2 02"], "instrument 2 has", ".nt file"),
+        ("EXO4", "", &["C-2 01 | C-2 02 | C-2 03"], "instruments 2 and 3 have", ".nt file"),
+        ("FLT4", "", &["C-2 01", "C-2 03", "E-2", "C-2 01", "G-2 03"], "instrument 3 has", ".nt"),
+        ("FEST", "Mupp", &["C-2 01 | C-2 02 | C-2 03"], "instrument 2 has", "His Master's Noise"),
+        ("M.K.", "", &["C-2 02 | C-2 09"], "instruments 2 and 9 have", "plays no others"),
+    ];
+    for (tag, name, rows, subject, cause) in cases {
+        let warning = warnings(tag, name, rows);
+        assert!(warning.starts_with(subject) && warning.contains(cause), "{rows:?}: {warning}");
+    }
+}
+
+#[test]
+fn an_empty_sample_that_cuts_notes_gets_no_warning() {
+    let cuts: [&[&str]; 4] = [
+        &["C-2 01", "C-2 02", "E-2 01", "C-2 02"],
+        &["C-2 01", "C-2 09", "E-2 01", "E-2 09", "G-2 01", "G-2 09"],
+        &["C-2 01", "C-2 02 | C-2 02 | C-2 02 | C-2 02"],
+        &["C-2 01 | ... 02"],
+    ];
+    for (tag, rows) in
+        ["M.K.", "FLT4", "FEST"].into_iter().flat_map(|tag| cuts.map(|rows| (tag, rows)))
+    {
+        assert_eq!(warnings(tag, "", rows), "", "{tag} {rows:?}");
+    }
+}
+
 #[test]
 fn missing_sample_data_loads_with_a_warning_and_padding_with_none() {
     let whole = bytes("M.K.");

@@ -1,16 +1,24 @@
 //! Detects the tracker that a module was made for.
 
 use super::layout::Layout;
-use super::samples::SampleData;
-use super::{Cell, Patterns, Rules, periods};
+use super::samples::{self, SampleData};
+use super::{Cell, DEFAULT_TEMPO, Patterns, Rules, periods};
 
 /// Demos use lower values of `8xx` and `E8x` to sync their graphics. The threshold is OpenMPT's.
 const LOWEST_REAL_PAN: u8 = 0x30;
 
-pub(super) fn rules(layout: &Layout, patterns: &Patterns, stored: &SampleData) -> Rules {
+pub(super) fn rules(
+    layout: &Layout,
+    after_length: u8,
+    patterns: &Patterns,
+    stored: &SampleData,
+) -> Rules {
     match layout.rules {
         Rules::ProTracker if stored.has_adpcm || patterns.has_wide_notes() => Rules::Pc,
         Rules::ProTracker if pans(patterns, stored) => Rules::ProTrackerPanning,
+        Rules::ProTracker if layout.variant == "M.K." && plays_past_f00(after_length, patterns) => {
+            Rules::NoiseTracker
+        }
         Rules::Soundtracker => soundtracker(patterns, stored),
         rules => rules,
     }
@@ -27,7 +35,19 @@ fn pans(patterns: &Patterns, stored: &SampleData) -> bool {
     let pans = || patterns.cells().enumerate().filter_map(|(n, c)| Some((n % channels, pan(c)?)));
     let first_channel = pans().next().map(|(channel, _)| channel);
     pans().any(|(_, pan)| pan >= LOWEST_REAL_PAN)
-        && (stored.is_from_pc || pans().any(|(channel, _)| Some(channel) != first_channel))
+        && (samples::have_pc_mark(&stored.samples)
+            || pans().any(|(channel, _)| Some(channel) != first_channel))
+}
+
+/// Whether the song has an `F00` and comes from NoiseTracker, where that does not stop it. A zero
+/// after the length is no evidence, because rippers write it into ProTracker's songs.
+fn plays_past_f00(after_length: u8, patterns: &Patterns) -> bool {
+    let speeds = || patterns.cells().filter(|cell| cell.command == 0xf).map(|cell| cell.parameter);
+    let restarts = (1..patterns.orders().min(127)).contains(&usize::from(after_length));
+    (after_length == DEFAULT_TEMPO || restarts)
+        && speeds().any(|speed| speed == 0)
+        && speeds().all(|speed| speed < 0x20)
+        && !patterns.has_protracker_effects()
 }
 
 fn soundtracker(patterns: &Patterns, stored: &SampleData) -> Rules {
@@ -53,6 +73,14 @@ fn soundtracker(patterns: &Patterns, stored: &SampleData) -> Rules {
 }
 
 impl Patterns {
+    /// Whether the song uses an effect that ProTracker added to NoiseTracker's. Tempos do not
+    /// count, because they can be long rows.
+    pub fn has_protracker_effects(&self) -> bool {
+        self.cells().any(|cell| {
+            matches!((cell.command, cell.parameter), (0x7..=0x9, _) | (0xd, 1..) | (0xe, 2..))
+        })
+    }
+
     /// Whether the song plays notes outside ProTracker's three octaves.
     pub fn has_wide_notes(&self) -> bool {
         let is_wide = |period| !periods::AMIGA.contains(&period) && periods::is_note(period);

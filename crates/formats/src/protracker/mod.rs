@@ -8,6 +8,8 @@ mod patterns;
 pub mod periods;
 mod samples;
 mod sheet;
+mod synths;
+mod unplayed;
 
 pub use crate::options::{Rules, Timing};
 pub use draft::Draft;
@@ -21,6 +23,8 @@ use layout::Layout;
 
 const FORMAT: &str = "MOD";
 const PACKED: &str = "if an Amiga module packer made it, Pro-Wizard can restore it";
+/// Soundtracker's default tempo, which later trackers left in the byte after the song's length.
+const DEFAULT_TEMPO: u8 = 120;
 
 pub struct Module {
     /// The replay fills in the rules, the timing and the sub-songs.
@@ -42,6 +46,12 @@ pub struct Module {
 }
 
 impl Module {
+    /// Whether a sample with data has a loop length of zero, which is how PC trackers write "no
+    /// loop". A few of ProTracker's songs have it too.
+    pub fn has_pc_mark(&self) -> bool {
+        samples::have_pc_mark(&self.samples)
+    }
+
     pub(crate) fn choose(&mut self, options: &ReadOptions) -> Result<(), LoadError> {
         let last = self.patterns.orders() - 1;
         if let Some(order) = options.first_order.filter(|&order| order > last) {
@@ -73,7 +83,6 @@ pub(crate) fn explain_unmarked(file: &SongFile) -> Option<LoadError> {
 
 fn read(bytes: &[u8], mut layout: Layout) -> Result<Module, LoadError> {
     let headers = samples::read_headers(bytes, &layout);
-    let sample_bytes = headers.iter().map(|header| header.length).sum();
     let table = layout.order_table();
     let (length, after_length) = (usize::from(bytes[table - 2]), bytes[table - 1]);
     if length == 0 {
@@ -84,9 +93,9 @@ fn read(bytes: &[u8], mut layout: Layout) -> Result<Module, LoadError> {
         layout = Layout::MODS_GRAVE;
     }
 
-    let (patterns, end) = Patterns::read(bytes, &layout, orders, length, sample_bytes)?;
+    let (patterns, end) = Patterns::read(bytes, &layout, orders, length, &headers)?;
     let stored = samples::read_data(&bytes[end..], &headers, &layout);
-    let rules = detect::rules(&layout, &patterns, &stored);
+    let rules = detect::rules(&layout, after_length, &patterns, &stored);
     let mut warnings = Vec::new();
     if stored.missing > 0 {
         let (size, missing) = (bytes.len(), stored.missing);
@@ -97,8 +106,8 @@ fn read(bytes: &[u8], mut layout: Layout) -> Result<Module, LoadError> {
     if patterns.look_packed() {
         warnings.push(format!("most notes in the module are in no scale: {PACKED}"));
     }
-    // 120 is no restart order but Soundtracker's default tempo, which later trackers left in place.
-    let restarts = layout.samples == 31 && after_length != 120;
+    warnings.extend(synths::warning(&layout, &headers, &patterns));
+    let restarts = layout.samples == 31 && after_length != DEFAULT_TEMPO;
     let fields = [&bytes[..20]].into_iter().chain(headers.iter().map(|header| &header.name[..]));
     let mut names = text::names(&fields.collect::<Vec<_>>());
     Ok(Module {
@@ -125,7 +134,7 @@ fn read(bytes: &[u8], mut layout: Layout) -> Result<Module, LoadError> {
 /// Soundtracker's tempo byte sets a CIA timer. Its default, 120, stands for the video rate.
 fn soundtracker_bpm(tempo: u8) -> u16 {
     match tempo {
-        0 | 120 | 221.. => 125,
+        0 | DEFAULT_TEMPO | 221.. => 125,
         _ => (709_379.0 * 2.5 / (122.0 * f64::from(240 - tempo))).round() as u16,
     }
 }

@@ -1,7 +1,7 @@
 use super::layout::Layout;
-use super::{damaged, periods};
+use super::samples::SampleHeader;
+use super::{damaged, periods, unplayed};
 use crate::LoadError;
-use crate::text::without_padding;
 
 /// The rows of a pattern.
 pub const ROWS: usize = 64;
@@ -79,12 +79,8 @@ impl Patterns {
 
     /// Whether most periods match no note, as when a packer keeps the header and recodes the cells.
     pub(super) fn look_packed(&self) -> bool {
-        let is_in_tune = |period: u16| {
-            let nearest = periods::of_note(periods::semitones(period).round() as usize);
-            nearest.is_some_and(|note| note.abs_diff(period) <= 2)
-        };
         let written = || self.cells().map(|cell| cell.period).filter(|&period| period != 0);
-        let odd = written().filter(|&period| !is_in_tune(period)).count();
+        let odd = written().filter(|&period| !periods::is_in_tune(period)).count();
         odd >= ROWS && odd * 2 > written().count()
     }
 
@@ -94,7 +90,7 @@ impl Patterns {
         layout: &Layout,
         table: &[u8],
         length: usize,
-        sample_bytes: usize,
+        headers: &[SampleHeader],
     ) -> Result<(Self, usize), LoadError> {
         let channels = layout.channels;
         if !(1..=MAX_CHANNELS).contains(&channels) {
@@ -114,13 +110,8 @@ impl Patterns {
             let cause = format!("the file ends in pattern {pattern}, {missing} bytes too soon");
             return Err(damaged(bytes.len(), cause));
         };
-        // Patterns listed past the song's length are stored too, unless those entries are junk.
         let listed_end = end_of(&mut table.iter().filter(|&&entry| entry < 128)).max(played_end);
-        let has_more = without_padding(bytes).len() > played_end + sample_bytes;
-        let is_stored = bytes.len() != played_end + sample_bytes
-            && bytes.get(played_end..listed_end).is_some_and(|unplayed| {
-                (has_more && bytes.len() >= listed_end + sample_bytes) || look_like_cells(unplayed)
-            });
+        let is_stored = unplayed::are_stored(bytes, played_end..listed_end, headers);
 
         let mut cells: Vec<_> = played.as_chunks().0.iter().map(|&c| Cell::from_bytes(c)).collect();
         if layout.halved {
@@ -138,4 +129,27 @@ fn join_halves(pattern: &[Cell]) -> impl Iterator<Item = Cell> {
 /// Tells patterns from sample data, by the three bits that a cell never uses.
 pub(super) fn look_like_cells(bytes: &[u8]) -> bool {
     bytes.iter().step_by(4).filter(|&&first| first & 0xe0 != 0).count() * 64 <= bytes.len()
+}
+
+/// How well some bytes read as cells.
+pub(super) struct CellCount {
+    /// The cells that are not empty.
+    pub filled: usize,
+    /// Those with an unused bit set, or with a period that is no note.
+    pub odd: usize,
+    pub notes: usize,
+}
+
+impl CellCount {
+    pub fn of(bytes: &[u8]) -> Self {
+        let mut count = Self { filled: 0, odd: 0, notes: 0 };
+        for &cell in bytes.as_chunks::<4>().0.iter().filter(|&&cell| cell != [0; 4]) {
+            let period = Cell::from_bytes(cell).period;
+            let is_odd = cell[0] & 0xe0 != 0 || (period != 0 && !periods::is_in_tune(period));
+            count.filled += 1;
+            count.odd += usize::from(is_odd);
+            count.notes += usize::from(!is_odd && period != 0);
+        }
+        count
+    }
 }

@@ -65,6 +65,11 @@ pub(super) fn is_note(period: u16) -> bool {
     (28..=3424).contains(&period)
 }
 
+/// Whether the period is that of a note from C-0 to B-4, give or take a tracker's rounding.
+pub(super) fn is_in_tune(period: u16) -> bool {
+    of_note(semitones(period).round() as usize).is_some_and(|note| note.abs_diff(period) <= 2)
+}
+
 /// The period of a note from C-0 to B-4.
 pub(super) fn of_note(semitones: usize) -> Option<u16> {
     match semitones {

@@ -33,8 +33,12 @@ pub struct SampleData {
     /// The number of sample bytes that are missing from the file.
     pub missing: usize,
     pub has_adpcm: bool,
-    /// Amiga trackers write a loop length of one word for "no loop", and PC trackers write zero.
-    pub is_from_pc: bool,
+}
+
+/// Amiga trackers write a loop length of one word for "no loop", and PC trackers write zero. Empty
+/// slots do not count, as ProTracker's songs have the zero there too.
+pub fn have_pc_mark(samples: &[Sample]) -> bool {
+    samples.iter().any(|sample| !sample.data.is_empty() && sample.repeat.is_empty())
 }
 
 pub fn read_headers(bytes: &[u8], layout: &Layout) -> Vec<SampleHeader> {
@@ -53,8 +57,7 @@ pub fn read_headers(bytes: &[u8], layout: &Layout) -> Vec<SampleHeader> {
 }
 
 pub fn read_data(mut bytes: &[u8], headers: &[SampleHeader], layout: &Layout) -> SampleData {
-    let is_from_pc = headers.iter().any(|header| header.length > 0 && header.repeat_length == 0);
-    let mut stored = SampleData { samples: Vec::new(), missing: 0, has_adpcm: false, is_from_pc };
+    let mut stored = SampleData { samples: Vec::new(), missing: 0, has_adpcm: false };
     for header in headers {
         let packed = header.length > 0 && bytes.starts_with(ADPCM);
         let size = if packed { ADPCM.len() + 16 + header.length / 2 } else { header.length };

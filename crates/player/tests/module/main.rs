@@ -2,6 +2,7 @@
 
 mod choices;
 mod effects;
+mod origins;
 mod paula;
 mod rig;
 mod seek;

@@ -1,7 +1,7 @@
 //! Lays a module's samples out in Paula's memory.
 
 use rowlock_chips::paula::Block;
-use rowlock_formats::protracker::{Rules, Sample};
+use rowlock_formats::protracker::{Module, Rules, Sample};
 
 /// The first word of memory, which is always zero.
 pub const SILENCE: Block = Block { address: 0, length: 2 };
@@ -26,9 +26,13 @@ pub struct SampleMemory {
 }
 
 impl SampleMemory {
-    pub fn new(samples: &[Sample], rules: Rules) -> Self {
+    pub fn new(module: &Module, rules: Rules) -> Self {
+        // The mark is only a hint, so the user's choice of rules overrides it.
+        let is_from_pc =
+            rules == Rules::Pc || (module.chosen.rules.is_none() && module.has_pc_mark());
         let mut bytes = vec![0; 2];
-        let samples = samples.iter().map(|sample| place(sample, rules, &mut bytes)).collect();
+        let place = |sample| place(sample, rules, is_from_pc, &mut bytes);
+        let samples = module.samples.iter().map(place).collect();
         Self { bytes, samples }
     }
 
@@ -41,7 +45,7 @@ impl SampleMemory {
     }
 }
 
-fn place(sample: &Sample, rules: Rules, memory: &mut Vec<i8>) -> PlacedSample {
+fn place(sample: &Sample, rules: Rules, is_from_pc: bool, memory: &mut Vec<i8>) -> PlacedSample {
     let Sample { ref data, finetune, volume, ref repeat } = *sample;
     if data.is_empty() {
         return PlacedSample { volume, finetune, ..PlacedSample::EMPTY };
@@ -65,7 +69,7 @@ fn place(sample: &Sample, rules: Rules, memory: &mut Vec<i8>) -> PlacedSample {
     memory.extend(data);
     memory.resize(address + end.max(data.len()), 0);
     // On the Amiga, a loop from byte 0 lets the whole sample play first.
-    let whole = !loops || (start == 0 && rules != Rules::Pc);
+    let whole = !loops || (start == 0 && !is_from_pc);
     let first = if whole { data.len().max(if loops { end } else { 0 }) } else { end };
     PlacedSample { first: block(0, first), repeat: block(start, end), volume, finetune }
 }

@@ -56,7 +56,7 @@ impl<'a> Context<'a> {
             quirks: Quirks::of(rules),
             timing,
             tuning: Tuning::of(patterns, rules),
-            memory: SampleMemory::new(&module.samples, rules),
+            memory: SampleMemory::new(module, rules),
             // A song that only ever says `880` means the centre.
             narrow_pans: pans().all(|pan| pan < 0x90 || pan == 0xa4)
                 && pans().any(|pan| (1..0x80).contains(&pan)),

@@ -44,7 +44,8 @@ fn pauses(module: &Module) -> Result<bool, LoadError> {
     if sets_both || !patterns.cells().any(is_high) {
         return Ok(false);
     }
-    if could_be_noisetracker(module) && ends_on_a_pause(patterns) {
+    // A PC tracker has no VBlank timing, so its closing `Fxx` slows the song down.
+    if could_be_noisetracker(module) && !is_from_pc(module) && ends_on_a_pause(patterns) {
         return Ok(true);
     }
     let seconds =
@@ -64,10 +65,17 @@ fn ends_on_a_pause(patterns: &Patterns) -> bool {
         && !body.any(|order| patterns.cells_of(order).any(is_high))
 }
 
+/// Some Amiga songs have a PC tracker's mark too (`listen.mod`). Their samples are still named after
+/// the Amiga's sample disks, as in `ST-01:strings`.
+fn is_from_pc(module: &Module) -> bool {
+    let names_a_disk =
+        |name: &String| matches!(name.as_bytes(), [b's' | b'S', b't' | b'T', b'-', _, _, b':', ..]);
+    module.has_pc_mark() && !module.about.instruments.iter().any(names_a_disk)
+}
+
 /// Whether the song has nothing that came with ProTracker.
 fn could_be_noisetracker(module: &Module) -> bool {
-    let is_later = |cell: &Cell| {
-        matches!((cell.command, cell.parameter), (0x7..=0x9, _) | (0xd, 1..) | (0xe, 2..))
-    };
-    module.has_shared_tag && !module.has_protracker_mark && !module.patterns.cells().any(is_later)
+    module.has_shared_tag
+        && !module.has_protracker_mark
+        && !module.patterns.has_protracker_effects()
 }
