@@ -4,6 +4,7 @@ mod detect;
 mod draft;
 mod effect;
 mod layout;
+pub(crate) mod packers;
 mod patterns;
 pub mod periods;
 mod samples;
@@ -82,6 +83,10 @@ pub(crate) fn explain_unmarked(file: &SongFile) -> Option<LoadError> {
 }
 
 fn read(bytes: &[u8], mut layout: Layout) -> Result<Module, LoadError> {
+    // Some packers keep enough of the header to pass for a module.
+    if let Some(refusal) = packers::identify(bytes) {
+        return Err(refusal);
+    }
     let headers = samples::read_headers(bytes, &layout);
     let table = layout.order_table();
     let (length, after_length) = (usize::from(bytes[table - 2]), bytes[table - 1]);

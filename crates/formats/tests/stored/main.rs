@@ -3,6 +3,7 @@
 mod archives;
 mod compat;
 mod damage;
+mod foreign;
 mod forms;
 mod limits;
 mod packers;

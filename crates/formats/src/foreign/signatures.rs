@@ -1,13 +1,15 @@
-//! Formats that Rowlock knows only well enough to name them and to say what to do instead.
+//! Foreign formats that have a signature.
 
 use std::io::Read;
 
 use flate2::bufread::ZlibDecoder;
 
 use crate::error::{LoadError, NO_PATTERNS};
+use crate::protracker::packers::RESTORE;
 
 const SAVE_AS_MOD: &str = "OpenMPT can convert it to a MOD, if it keeps to a MOD's features";
 const EXPORT_LOG: &str = "Furnace exports it as ZSM (Commander X16) or VGM (SAA1099, YM2151)";
+const RENDER_HIVELY: &str = "HivelyTracker plays it, and its hvl2wav converts it to a WAV";
 const UNPACK: &str = "unpack it first";
 const UNCRUNCH: &str = "unpack it first, with a tool such as ancient";
 const OTHER_CHIP: &str = "it is for a sound chip that Rowlock lacks";
@@ -15,7 +17,7 @@ const OTHER_CHIP: &str = "it is for a sound chip that Rowlock lacks";
 /// A format's name, and the offset and bytes of its signature.
 type Signature = (&'static str, usize, &'static [u8]);
 
-const KNOWN: [(&str, &[Signature]); 6] = [
+const KNOWN: [(&str, &[Signature]); 8] = [
     (
         SAVE_AS_MOD,
         &[
@@ -43,6 +45,39 @@ const KNOWN: [(&str, &[Signature]); 6] = [
             ("a ProTracker 3.6 module in IFF", 8, b"MODL"),
             ("a compressed module (MO3)", 0, b"MO3"),
             ("an Unreal music package (UMX)", 0, b"\xc1\x83\x2a\x9e"),
+        ],
+    ),
+    (
+        RESTORE,
+        &[
+            ("a module packed by The Player 4.0", 0, b"P40A"),
+            ("a module packed by The Player 4.0", 0, b"P40B"),
+            ("a module packed by The Player 4.1", 0, b"P41A"),
+            ("a module packed by The Player 5.0", 0, b"P50A"),
+            ("a module packed by The Player 6.0", 0, b"P60A"),
+            ("a module packed by The Player 6.1", 0, b"P61A"),
+            ("a module packed by ProRunner 1", 1080, b"SNT."),
+            ("a module packed by ProRunner 2", 0, b"SNT!"),
+            ("a UNIC Tracker module", 1080, b"UNIC"),
+            ("a module packed by FC-M Packer", 0, b"FC-M\x01"),
+            ("a module packed by Fuzzac Packer", 0, b"M1.0"),
+            ("a module packed by Hornet Packer", 1080, b"HRT!"),
+            ("a module packed by Module Protector", 0, b"TRK1"),
+            ("a module packed by Promizer", 0, b"\x60\x38\x60\0\0\xa0\x60\0\x01\x3e"),
+            ("a module packed by SKYT Packer", 256, b"SKYT"),
+            ("a module packed by Tracker Packer", 0, b"MEXX"),
+            ("a module packed by Tracker Packer", 0, b"CPLX_TP3"),
+            ("a module packed by Wanton Packer", 1080, b"WN\0"),
+        ],
+    ),
+    (
+        RENDER_HIVELY,
+        &[
+            ("an AHX song", 0, b"THX\0"),
+            ("an AHX song", 0, b"THX\x01"),
+            ("an AHX song", 0, b"THX\x02"),
+            ("a HivelyTracker song (HVL)", 0, b"HVL\0"),
+            ("a HivelyTracker song (HVL)", 0, b"HVL\x01"),
         ],
     ),
     (
@@ -105,8 +140,7 @@ const KNOWN: [(&str, &[Signature]); 6] = [
     ),
 ];
 
-/// The error for a file of a format that is known and not played.
-pub(crate) fn identify(bytes: &[u8]) -> Option<LoadError> {
+pub fn identify(bytes: &[u8]) -> Option<LoadError> {
     // Furnace and DefleMask save through zlib.
     let mut inflated = [0; 16];
     let packed = &bytes[..bytes.len().min(4096)];
