@@ -1,14 +1,14 @@
 //! Module packers and other trackers, which are refused by name.
 
 use rowlock_formats::protracker::{Draft, Sample};
-use rowlock_formats::{LoadError, Song, SongFile};
+use rowlock_formats::{AnySong, LoadError, SongFile};
 
 const SOUND: [u8; 600] = [0x55; 600];
 
 #[track_caller]
 fn assert_refused(bytes: &[u8], name: &str, converter: &str) {
     for file_name in ["song", "song.mod"] {
-        match Song::parse(&SongFile::new(file_name, bytes)).err() {
+        match AnySong::parse(&SongFile::new(file_name, bytes)).err() {
             Some(LoadError::Foreign { format, advice }) => {
                 assert!(format.ends_with(name) && advice.contains(converter), "{format}: {advice}");
             }
@@ -88,7 +88,7 @@ fn packers_with_no_signature_are_told_by_their_tables() {
         assert_refused(&noisepacker(sample), "NoisePacker", "Pro-Wizard");
     }
     let past_the_patterns = SongFile::new("song", the_player(0, &[0, 5]));
-    assert!(Song::parse(&past_the_patterns).err().unwrap().is_no_song());
+    assert!(AnySong::parse(&past_the_patterns).err().unwrap().is_no_song());
 }
 
 #[test]
@@ -115,7 +115,7 @@ fn a_sparse_mod_is_no_packers_even_at_unics_size() {
     let mut out_of_tune = whole.clone();
     out_of_tune[1085] -= 9;
     for bytes in [&whole[..], &whole[..whole.len() - 256], &out_of_tune] {
-        assert!(matches!(Song::parse(&SongFile::new("song", bytes)), Ok(Song::Mod(_))));
+        assert!(matches!(AnySong::parse(&SongFile::new("song", bytes)), Ok(AnySong::Mod(_))));
     }
 }
 
@@ -123,7 +123,7 @@ fn a_sparse_mod_is_no_packers_even_at_unics_size() {
 fn a_packed_module_that_is_cut_anywhere_is_an_error() {
     for bytes in [the_player(0x40, &[1]), noisepacker([0; 8]), noiserunner(), unic(64)] {
         for length in 0..bytes.len() {
-            assert!(Song::parse(&SongFile::new("song", &bytes[..length])).is_err(), "{length}");
+            assert!(AnySong::parse(&SongFile::new("song", &bytes[..length])).is_err(), "{length}");
         }
     }
 }
@@ -134,5 +134,5 @@ fn dreamtracker_is_told_by_its_first_byte_and_its_banks() {
     bytes[..4].copy_from_slice(&[2, 1, 2, 3]);
     assert_refused(&bytes, "Dreamtracker song (DTR)", "ZSM");
     bytes.push(1);
-    assert!(Song::parse(&SongFile::new("song", bytes)).err().unwrap().is_no_song());
+    assert!(AnySong::parse(&SongFile::new("song", bytes)).err().unwrap().is_no_song());
 }
