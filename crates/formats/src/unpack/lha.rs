@@ -26,14 +26,20 @@ pub fn entries(packed: &[u8], budget: &mut Budget) -> Result<Vec<Entry>, LoadErr
             }
         };
         budget.take_files(1)?;
-        rest = &rest[header.compressed_size.min(rest.len() as u64) as usize..];
+        let data;
+        (data, rest) = rest.split_at(header.compressed_size.min(rest.len() as u64) as usize);
         if let Some(path) = entry_path(&stored_path(&header)).filter(|_| !header.is_directory()) {
             size = size.saturating_add(header.original_size);
-            listed.push((path, offset));
+            budget.check_size(size)?;
+            let (method, allowed) = (header.compression, &mut budget.lha_blocks);
+            let is_valid = lha_blocks::count(data, method, header.original_size, allowed)?;
+            listed.push((path, offset, is_valid));
         }
     }
-    budget.check_size(size)?;
-    let entry = |(path, offset)| Entry::new(path, read(packed, offset, budget));
+    let entry = |(path, offset, is_valid)| match is_valid {
+        true => Entry::new(path, read(packed, offset, budget)),
+        false => Entry::new(path, Err(damaged(offset, "its packed data is cut short or damaged"))),
+    };
     listed.into_iter().map(entry).chain(damage.map(Ok)).collect()
 }
 
@@ -52,13 +58,6 @@ fn read(packed: &[u8], offset: usize, budget: &mut Budget) -> Result<Vec<u8>, Lo
         let method = file.header().compression.escape_ascii();
         let cause = format!("the LHA archive needs compression method {method}; unpack it first");
         return Err(LoadError::Unsupported(cause));
-    }
-    let mut data = &packed[offset..];
-    LhaHeader::read(&mut data).map_err(|cause| damaged(offset, cause))?;
-    let header = file.header();
-    let data = &data[..header.compressed_size.min(data.len() as u64) as usize];
-    if !lha_blocks::count(data, header.compression, header.original_size, &mut budget.lha_blocks)? {
-        return Err(damaged(offset, "its packed data is cut short or damaged"));
     }
     let mut bytes = Vec::new();
     budget.read(&mut file, &mut bytes)?.map_err(|cause| damaged(offset, cause))?;

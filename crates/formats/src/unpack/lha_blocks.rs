@@ -8,6 +8,8 @@ pub const MAX_BLOCKS: usize = 1 << 15;
 /// Literal bytes come first, and then the lengths of copies from 3 up.
 const COMMANDS: usize = 510;
 const LONGEST_CODE: usize = 32;
+/// Codes of up to this many bits are looked up at once.
+const QUICK_BITS: usize = 8;
 
 /// Takes the blocks that unpack to `size` bytes off `allowed`. Returns false if the data is invalid.
 pub fn count(
@@ -44,7 +46,8 @@ fn skip_block(bits: &mut Bits, offset_bits: usize, left: &mut u64) -> Option<()>
         let mut bytes = 1;
         if let Some(copy) = commands.decode(bits)?.checked_sub(256) {
             bytes = copy as u64 + 3;
-            bits.position += offsets.decode(bits)?.saturating_sub(1);
+            let offset_bits = offsets.decode(bits)?.saturating_sub(1);
+            bits.skip(offset_bits)?;
         }
         *left = left.saturating_sub(bytes);
         if *left == 0 {
@@ -58,7 +61,7 @@ fn skip_block(bits: &mut Bits, offset_bits: usize, left: &mut u64) -> Option<()>
 fn short_code(bits: &mut Bits, count_bits: usize, has_gap: bool) -> Option<Code> {
     let count = bits.take(count_bits)?;
     if count == 0 {
-        return Some(Code::Single(bits.take(count_bits)?));
+        return Some(Code::single(bits.take(count_bits)?));
     }
     let mut lengths = Vec::with_capacity(count + 3);
     while lengths.len() < count {
@@ -78,7 +81,7 @@ fn short_code(bits: &mut Bits, count_bits: usize, has_gap: bool) -> Option<Code>
 fn command_code(bits: &mut Bits, lengths_code: &Code) -> Option<Code> {
     let count = Some(bits.take(9)?).filter(|&count| count <= COMMANDS)?;
     if count == 0 {
-        return Some(Code::Single(bits.take(9)?));
+        return Some(Code::single(bits.take(9)?));
     }
     let mut lengths = Vec::with_capacity(count);
     while lengths.len() < count {
@@ -92,41 +95,50 @@ fn command_code(bits: &mut Bits, lengths_code: &Code) -> Option<Code> {
     Code::of(&lengths)
 }
 
-enum Code {
-    /// The only symbol, which takes no bits.
-    Single(usize),
-    /// A canonical Huffman code: how many codes have each length, and the symbols in code order.
-    Huffman { counts: [u16; LONGEST_CODE + 1], symbols: Vec<u16> },
+/// A canonical Huffman code.
+struct Code {
+    /// The symbol and its length for each value of the next [`QUICK_BITS`], unless it is longer.
+    quick: [Option<(u16, u8)>; 1 << QUICK_BITS],
+    /// How many codes have each length, and the symbols in the order of their codes.
+    counts: [u16; LONGEST_CODE + 1],
+    symbols: Vec<u16>,
 }
 
 impl Code {
-    fn of(lengths: &[usize]) -> Option<Self> {
-        let mut symbols: Vec<u16> = (0..)
-            .zip(lengths)
-            .filter(|(_, length)| **length > 0)
-            .map(|(symbol, _)| symbol)
-            .collect();
-        symbols.sort_by_key(|&symbol| lengths[usize::from(symbol)]);
-        let mut counts = [0; _];
-        for &length in lengths {
-            *counts.get_mut(length)? += 1;
-        }
-        Some(Self::Huffman { counts, symbols })
+    /// A code's only symbol takes no bits.
+    fn single(symbol: usize) -> Self {
+        Self { quick: [Some((symbol as u16, 0)); _], counts: [0; _], symbols: Vec::new() }
     }
 
+    fn of(lengths: &[usize]) -> Option<Self> {
+        let mut code = Self { quick: [None; _], counts: [0; _], symbols: Vec::new() };
+        for (symbol, &length) in (0..).zip(lengths).filter(|(_, length)| **length > 0) {
+            *code.counts.get_mut(length)? += 1;
+            code.symbols.push(symbol);
+        }
+        code.symbols.sort_by_key(|&symbol| lengths[usize::from(symbol)]);
+        let mut unfilled = &mut code.quick[..];
+        for &symbol in &code.symbols {
+            let length = lengths[usize::from(symbol)];
+            let Some(spare_bits) = QUICK_BITS.checked_sub(length) else { break };
+            unfilled.split_off_mut(..1 << spare_bits)?.fill(Some((symbol, length as u8)));
+        }
+        Some(code)
+    }
+
+    #[inline]
     fn decode(&self, bits: &mut Bits) -> Option<usize> {
-        let (counts, symbols) = match self {
-            Self::Single(symbol) => return Some(*symbol),
-            Self::Huffman { counts, symbols } => (counts, symbols),
-        };
-        // `rank` counts from the first code of the present length.
-        let (mut rank, mut shorter) = (0_u64, 0);
-        for &count in &counts[1..] {
-            rank = 2 * rank + bits.take(1)? as u64;
-            match rank.checked_sub(count.into()) {
-                None => return Some(symbols[shorter + rank as usize].into()),
-                Some(rest) => (rank, shorter) = (rest, shorter + usize::from(count)),
+        if let Some((symbol, length)) = self.quick[bits.peek(QUICK_BITS)] {
+            return bits.skip(length.into()).map(|()| symbol.into());
+        }
+        // `first` is the first code of the present length, and `shorter` the count of those before.
+        let (ahead, mut first, mut shorter) = (bits.peek(LONGEST_CODE) as u64, 0_u64, 0);
+        for (length, &count) in self.counts.iter().enumerate().skip(1) {
+            let rank = (ahead >> (LONGEST_CODE - length)).checked_sub(first)?;
+            if rank < count.into() {
+                return bits.skip(length).map(|()| self.symbols[shorter + rank as usize].into());
             }
+            (first, shorter) = (2 * (first + u64::from(count)), shorter + usize::from(count));
         }
         None
     }
@@ -139,12 +151,22 @@ struct Bits<'a> {
 }
 
 impl Bits<'_> {
+    /// From 1 to 32 bits. Those past the end are zeros.
     #[inline]
+    fn peek(&self, count: usize) -> usize {
+        let rest = &self.data[self.position / 8..];
+        let padded = || std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0));
+        let word = u64::from_be_bytes(rest.first_chunk().copied().unwrap_or_else(padded));
+        (word << (self.position % 8) >> (64 - count)) as usize
+    }
+
+    #[inline]
+    fn skip(&mut self, count: usize) -> Option<()> {
+        (self.position + count <= 8 * self.data.len()).then(|| self.position += count)
+    }
+
     fn take(&mut self, count: usize) -> Option<usize> {
-        (0..count).try_fold(0, |value, _| {
-            let bit = self.data.get(self.position / 8)? >> (7 - self.position % 8) & 1;
-            self.position += 1;
-            Some(value << 1 | usize::from(bit))
-        })
+        let value = self.peek(count);
+        self.skip(count).map(|()| value)
     }
 }

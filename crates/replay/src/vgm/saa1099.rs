@@ -9,7 +9,7 @@ use rowlock_formats::vgm::{Clock, Log, SAMPLES_PER_SECOND};
 use rowlock_formats::{About, LoadError};
 use rowlock_timeline::{Ending, Recorder};
 
-use super::ticks::ticks;
+use super::ticks::{check_length, ticks};
 use crate::Replay;
 
 /// Real machines run the chip at 6 to 8 MHz. The cost of rendering grows with the clock.
@@ -20,6 +20,7 @@ pub(super) fn replay(clock: Clock, log: Log) -> Result<Replay, LoadError> {
     let max_delay = max_delay(clock)?;
     let clocks_per_sample = f64::from(clock.hertz) / f64::from(SAMPLES_PER_SECOND);
     let mut score = ScoreWriter::new(clock.hertz, clock.dual);
+    check_length(&log, max_delay, score.channels())?;
     let mut channels = vec![(SaaOnsets::default(), 0); score.channels()];
     let timeline = Recorder::record(channels.len(), None, |carried, recorder| {
         for tick in ticks(&log, carried.is_some(), max_delay) {

@@ -1,6 +1,8 @@
 //! Cuts a log into ticks.
 
+use rowlock_formats::LoadError;
 use rowlock_formats::vgm::{Log, SAMPLES_PER_SECOND, Write};
+use rowlock_timeline::Recorder;
 
 /// A log with more moments than this has to share ticks among them, to fit a timeline.
 const MAX_MOMENTS: usize = 1 << 18;
@@ -22,6 +24,11 @@ impl Tick<'_> {
         let carried = self.carried.iter().map(|write| (*write, 0));
         carried.chain(self.own.iter().map(|write| (*write, write.sample - self.start)))
     }
+}
+
+/// Refuses a first pass that is too long for a timeline, before the work of replaying it.
+pub(super) fn check_length(log: &Log, max_delay: u32, channels: usize) -> Result<(), LoadError> {
+    Recorder::check_length(ticks(log, false, max_delay).count().saturating_sub(1), channels)
 }
 
 /// The ticks of the first pass, or else of the loop. `max_delay` is how many samples after its

@@ -8,7 +8,7 @@ use rowlock_formats::vgm::{Clock, Log, SAMPLES_PER_SECOND};
 use rowlock_formats::{About, LoadError};
 use rowlock_timeline::{Ending, Recorder};
 
-use super::ticks::ticks;
+use super::ticks::{check_length, ticks};
 use crate::Replay;
 
 /// Real machines run the chip at 3 to 4 MHz.
@@ -18,6 +18,7 @@ const MAX_SHIFT: u32 = SAMPLES_PER_SECOND / 500;
 
 pub(super) fn replay(clock: Clock, log: Log) -> Result<Replay, LoadError> {
     check(clock, &log)?;
+    check_length(&log, MAX_SHIFT, ym2151::CHANNELS)?;
     let mut reader = VoiceReader::new(&[], clock.hertz);
     let (mut writes, mut own) = (Writes::default(), Vec::new());
     let timeline = Recorder::record(ym2151::CHANNELS, false, |looped, recorder| {
