@@ -7,6 +7,7 @@ use nice_plug::editor::{EditorHandle, ParentWindowHandle, SpawnedEditor};
 use nice_plug_egui::{EguiEditorHandle, baseview};
 
 use super::gestures::Relay;
+use super::scaling::Scaling;
 use crate::contain;
 
 type WindowResult = Result<(), baseview::Error>;
@@ -30,14 +31,16 @@ pub struct Window {
     native: Option<baseview::Window>,
     relay: Arc<Relay>,
     parent: Parent,
+    scaling: Scaling,
 }
 
 pub(super) fn wrap(
     spawned: SpawnedEditor<EguiEditorHandle>,
     relay: Arc<Relay>,
     parent: Parent,
+    scaling: Scaling,
 ) -> SpawnedEditor<WindowHandle> {
-    let window = Window { native: Some(spawned.window), relay, parent };
+    let window = Window { native: Some(spawned.window), relay, parent, scaling };
     SpawnedEditor { handle: WindowHandle(spawned.handle), window }
 }
 
@@ -72,7 +75,11 @@ impl EditorHandle for WindowHandle {
 
     fn set_parent(&self, parent: ParentWindowHandle, window: &Window) -> WindowResult {
         window.parent.record(&parent);
-        window.with(|native| self.0.set_parent(parent, native))
+        window.with(|native| {
+            self.0.set_parent(parent, native)?;
+            window.scaling.parent_set(&parent, native);
+            Ok(())
+        })
     }
 
     fn show(&self, window: &Window) -> WindowResult {
@@ -88,7 +95,7 @@ impl EditorHandle for WindowHandle {
     }
 
     fn set_fallback_scale_factor(&self, scale: f64, window: &Window) -> WindowResult {
-        window.with(|native| self.0.set_fallback_scale_factor(scale, native))
+        window.with(|native| window.scaling.suggest(scale, native))
     }
 
     fn adjust_size(&self, size: NativeSize<u32>, window: &Window) -> Option<NativeSize<u32>> {

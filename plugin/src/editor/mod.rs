@@ -12,13 +12,18 @@ mod gestures;
 mod handle;
 mod layout;
 mod loader;
+#[cfg(target_os = "macos")]
+mod macos;
 mod panels;
+mod scaling;
 mod session;
 mod song_overview;
 mod theme;
 mod view;
 mod widgets;
 mod window;
+#[cfg(windows)]
+mod windows;
 #[cfg(target_os = "linux")]
 mod x11;
 
@@ -28,6 +33,7 @@ pub use gestures::Relay;
 pub use session::Session;
 pub use view::View;
 pub use window::Editor;
+pub(crate) use window::size_at;
 
 pub use crate::preferences::{Memory, Preferences};
 use crate::state::Shared;

@@ -20,9 +20,11 @@ use nice_plug_egui::{
 
 use super::gestures::Relay;
 use super::handle::{self, Parent, WindowHandle};
+use super::scaling::Scaling;
 use super::{Session, View};
 use crate::contain;
 use crate::preferences::MIN_SIZE;
+use crate::state::Shared;
 
 const OPENING_SECONDS: f64 = 1.0;
 
@@ -36,12 +38,18 @@ impl Editor {
     pub(super) fn new(session: Arc<Session>) -> Self {
         Self { session, scale: Arc::new(AtomicF64::new(1.0)) }
     }
+}
 
-    fn size_and_zoom(&self) -> (LogicalSize<f32>, f32) {
-        let prefs = self.session.shared().editor.lock();
-        let [width, height] = [0, 1].map(|axis| prefs.size[axis].max(MIN_SIZE[axis]));
-        (LogicalSize::new(width, height), prefs.zoom)
-    }
+fn size_and_zoom(shared: &Shared) -> (LogicalSize<f32>, f32) {
+    let prefs = shared.editor.lock();
+    let [width, height] = [0, 1].map(|axis| prefs.size[axis].max(MIN_SIZE[axis]));
+    (LogicalSize::new(width, height), prefs.zoom)
+}
+
+/// Returns the size that the window should have on a screen with so many pixels per point.
+pub fn size_at(shared: &Shared, scale: f64) -> NativeSize<u32> {
+    let (size, zoom) = size_and_zoom(shared);
+    NativeSize::from_size(LogicalSize::new(size.width * zoom, size.height * zoom).into(), scale)
 }
 
 impl nice_plug::editor::Editor for Editor {
@@ -55,7 +63,9 @@ impl nice_plug::editor::Editor for Editor {
         context: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
-        let (size, zoom) = self.size_and_zoom();
+        #[cfg(target_os = "macos")]
+        super::macos::check_version()?;
+        let (size, zoom) = size_and_zoom(self.session.shared());
         let requested = RequestedSize::default();
         let (callbacks, caller) =
             host.map(|host| (host.callbacks, host.main_thread_caller)).unzip();
@@ -69,12 +79,15 @@ impl nice_plug::editor::Editor for Editor {
         let app = App {
             #[cfg(target_os = "linux")]
             x11: super::x11::Workarounds::new(parent_id.clone()),
+            #[cfg(windows)]
+            focus: Default::default(),
             requested,
             view: View::new(self.session.clone()),
             session: self.session.clone(),
             relay: relay.clone(),
             scale: self.scale.clone(),
             opening_size: Vec2::new(size.width, size.height),
+            opening_scale: self.scale.load(Relaxed),
             force_size_until: None,
             zoom,
             failed: false,
@@ -87,13 +100,13 @@ impl nice_plug::editor::Editor for Editor {
                 .map(|editor| editor.spawn(parent, wait_for_parent, fallback_scale, context, host))
         });
         let spawned = spawned.flatten().ok_or("the editor could not be built")??;
-        Ok(handle::wrap(spawned, relay, parent_id))
+        let scaling = Scaling::new(self.session.clone(), self.scale.clone(), fallback_scale);
+        parent.iter().for_each(|parent| scaling.parent_set(parent, &spawned.window));
+        Ok(handle::wrap(spawned, relay, parent_id, scaling))
     }
 
     fn size(&self) -> NativeSize<u32> {
-        let (size, zoom) = self.size_and_zoom();
-        let zoomed = LogicalSize::new(size.width * zoom, size.height * zoom);
-        NativeSize::from_size(zoomed.into(), self.scale.load(Relaxed))
+        size_at(self.session.shared(), self.scale.load(Relaxed))
     }
 
     fn resize_hint(&self) -> ResizeHint {
@@ -128,12 +141,16 @@ impl HostCallbacks for Resizer {
 struct App {
     #[cfg(target_os = "linux")]
     x11: super::x11::Workarounds,
+    #[cfg(windows)]
+    focus: super::windows::Focus,
     view: View,
     session: Arc<Session>,
     relay: Arc<Relay>,
     scale: Arc<AtomicF64>,
     requested: RequestedSize,
     opening_size: Vec2,
+    /// The scale that the host was given a size for.
+    opening_scale: f64,
     /// Until this time on egui's clock, `opening_size` is requested again.
     force_size_until: Option<f64>,
     zoom: f32,
@@ -156,7 +173,8 @@ impl App {
         // A host asks for the size before there is a window to learn the screen's scale from,
         // and may put that size back more than once while the window opens.
         let scale = f64::from(ui.ctx().native_pixels_per_point().unwrap_or(1.0));
-        if self.scale.swap(scale, Relaxed) != scale && ui.ctx().cumulative_pass_nr() == 0 {
+        self.scale.store(scale, Relaxed);
+        if scale != self.opening_scale && ui.ctx().cumulative_pass_nr() == 0 {
             self.force_size_until = Some(ui.input(|input| input.time) + OPENING_SECONDS);
         }
         self.force_size_until.take_if(|until| *until < ui.input(|input| input.time));
@@ -201,6 +219,8 @@ impl NiceEguiApp for App {
         }
         self.keep_size(ui);
         let typing = ui.ctx().text_edit_focused();
+        #[cfg(windows)]
+        self.focus.after_frame(frame.baseview_window(), typing);
         frame.set_key_capture(if typing { KeyCapture::CaptureAll } else { KeyCapture::IgnoreAll });
     }
 

@@ -15,6 +15,7 @@ mod rig;
 mod songs;
 mod state;
 mod sync;
+mod view;
 mod vst3;
 mod vst3_host;
 mod vst3_objects;

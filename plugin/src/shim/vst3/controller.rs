@@ -82,8 +82,7 @@ impl IEditControllerTrait for Vst3Shim {
         // SAFETY: the name is passed on as it came, and nice-plug gives up its reference.
         let create = || unsafe { ComPtr::from_raw(self.wrapper.createView(name)) };
         let view = self.view.get_or_init(create).clone();
-        #[cfg(target_os = "linux")]
-        let view = view.and_then(super::view::wrap);
+        let view = view.and_then(|view| super::view::wrap(view, self.shared.clone()));
         view.map_or(null_mut(), ComPtr::into_raw)
     }
 }

@@ -24,11 +24,11 @@ macro_rules! forward {
 
 mod controller;
 mod entry;
+mod frame;
 mod handler;
 mod inputs;
 mod midi_controllers;
 mod stream;
-#[cfg(target_os = "linux")]
 mod view;
 
 use std::mem::ManuallyDrop;

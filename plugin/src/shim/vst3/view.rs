@@ -1,149 +1,183 @@
-//! The editor's view on Linux, where it depends on the host's run loop.
+//! The proxy of nice-plug's view that the host is given.
 //!
-//! Each time the editor opens, nice-plug 0.4.2 registers an event handler that holds a reference to
-//! itself. It is never unregistered or freed, and leaks two file descriptors and a queue. So the
-//! host gets a proxy of nice-plug's view, and nice-plug gets a proxy of the host's frame, which
-//! records the handler so that it can be released.
+//! nice-plug's view lasts as long as the plugin, so it must be made to let go of each frame. It also
+//! refuses a scale while the editor is closed, and drops a resize while it opens.
 
+use std::cell::{Cell, RefCell};
 use std::ffi::c_void;
 use std::ptr::null_mut;
-use std::sync::Mutex;
-use std::sync::atomic::AtomicPtr;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::Arc;
 
 use vst3::Steinberg::IPlugViewContentScaleSupport_::ScaleFactor;
-use vst3::Steinberg::Linux::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComRef, ComWrapper};
 
-use crate::{contain, lock};
+use super::frame::FrameProxy;
+use crate::state::Shared;
+use crate::{contain, editor};
 
+/// The host calls a view only on its main thread.
 struct ViewProxy {
     inner: ComPtr<IPlugView>,
+    shared: Arc<Shared>,
     /// The host's pointer to this object. It is not counted, or the object could never be freed.
-    itself: AtomicPtr<IPlugView>,
-    frame: Mutex<Option<ComWrapper<FrameProxy>>>,
-}
-
-struct FrameProxy {
-    host: ComPtr<IPlugFrame>,
-    run_loop: ComPtr<IRunLoop>,
-    view: *mut IPlugView,
-    /// This is null unless nice-plug's handler is registered with the host.
-    handler: AtomicPtr<IEventHandler>,
+    itself: Cell<*mut IPlugView>,
+    /// The last frame that the host set. It is not counted, and may have died with its window.
+    host_frame: Cell<*mut IPlugFrame>,
+    /// The frame that nice-plug holds.
+    frame: RefCell<Option<ComWrapper<FrameProxy>>>,
+    host_scale: Cell<Option<ScaleFactor>>,
+    /// The size that the host has last read or set.
+    host_size: Cell<Option<[int32; 2]>>,
+    is_attached: Cell<bool>,
 }
 
 impl Class for ViewProxy {
     type Interfaces = (IPlugView, IPlugViewContentScaleSupport);
 }
 
-impl Class for FrameProxy {
-    type Interfaces = (IPlugFrame, IRunLoop);
+pub fn wrap(inner: ComPtr<IPlugView>, shared: Arc<Shared>) -> Option<ComPtr<IPlugView>> {
+    let (itself, host_frame, frame, host_scale, host_size, is_attached) = Default::default();
+    let view =
+        ViewProxy { inner, shared, itself, host_frame, frame, host_scale, host_size, is_attached };
+    let view = ComWrapper::new(view);
+    view.to_com_ptr::<IPlugView>().inspect(|pointer| view.itself.set(pointer.as_ptr()))
 }
 
-pub fn wrap(inner: ComPtr<IPlugView>) -> Option<ComPtr<IPlugView>> {
-    let view =
-        ComWrapper::new(ViewProxy { inner, itself: Default::default(), frame: Mutex::default() });
-    view.to_com_ptr::<IPlugView>().inspect(|pointer| view.itself.store(pointer.as_ptr(), Relaxed))
+fn size_of(rect: &ViewRect) -> [int32; 2] {
+    [rect.right.saturating_sub(rect.left), rect.bottom.saturating_sub(rect.top)]
+}
+
+fn rect_of([right, bottom]: [int32; 2]) -> ViewRect {
+    ViewRect { left: 0, top: 0, right, bottom }
+}
+
+impl ViewProxy {
+    fn hold_frame(&self, host: Option<ComRef<IPlugFrame>>) {
+        let frame = host.and_then(|host| FrameProxy::new(host, self.itself.get()));
+        let frame = frame.map(ComWrapper::new);
+        // Any frame that nice-plug holds then belongs to another of the host's views.
+        if frame.is_none() && self.frame.borrow().is_none() {
+            return;
+        }
+        let proxy = frame.as_ref().and_then(ComWrapper::as_com_ref::<IPlugFrame>);
+        // SAFETY: the pointer is null or a live frame.
+        contain(|| unsafe { self.inner.setFrame(proxy.map_or(null_mut(), |p| p.as_ptr())) });
+        if let Some(old) = self.frame.replace(frame) {
+            old.release_handler();
+        }
+    }
+
+    /// Gives the open window the host's scale, and the host the window's size.
+    fn agree_on_size(&self) {
+        let scaling = self.inner.cast::<IPlugViewContentScaleSupport>();
+        let (frame, known) = (self.frame.borrow().clone(), self.host_size.get());
+        let mut rect = rect_of([0, 0]);
+        // SAFETY: the editor is open, and the rectangles outlive the calls.
+        contain(|| unsafe {
+            if let Some((scaling, scale)) = scaling.zip(self.host_scale.get()) {
+                scaling.setContentScaleFactor(scale);
+            }
+            self.getSize(&mut rect);
+            if known != Some(size_of(&rect))
+                && frame.is_none_or(|frame| frame.resizeView(null_mut(), &mut rect) != kResultOk)
+                && let Some(known) = known
+            {
+                // A small editor is better than one whose controls lie outside the frame.
+                self.onSize(&mut rect_of(known));
+            }
+        });
+    }
 }
 
 impl Drop for ViewProxy {
-    /// Clears the frame, because a host may release the view without doing so.
+    /// A host may release the view without removing it or clearing its frame.
     fn drop(&mut self) {
-        if lock(&self.frame).is_some() {
-            // SAFETY: `setFrame` accepts null, which clears the frame.
-            unsafe { self.setFrame(null_mut()) };
-        }
+        // SAFETY: there are no arguments.
+        unsafe { self.removed() };
     }
 }
 
 impl IPlugViewTrait for ViewProxy {
     forward! { inner:
         isPlatformTypeSupported(kind: FIDString);
-        removed();
         onWheel(distance: f32);
         onKeyDown(key: char16, code: int16, modifiers: int16);
         onKeyUp(key: char16, code: int16, modifiers: int16);
-        getSize(size: *mut ViewRect);
-        onSize(size: *mut ViewRect);
         onFocus(state: TBool);
         canResize();
         checkSizeConstraint(size: *mut ViewRect);
     }
 
-    /// Refuses a host with no run loop: nice-plug would use its worker thread instead, and panic.
+    unsafe fn setFrame(&self, host: *mut IPlugFrame) -> tresult {
+        self.host_frame.set(host);
+        // SAFETY: the host passes null or a frame.
+        self.hold_frame(unsafe { ComRef::from_raw(host) });
+        kResultOk
+    }
+
     unsafe fn attached(&self, parent: *mut c_void, kind: FIDString) -> tresult {
-        if lock(&self.frame).is_none() {
+        if self.frame.borrow().is_none() {
+            // SAFETY: a host that attaches the view again without a new frame has kept the old one.
+            self.hold_frame(unsafe { ComRef::from_raw(self.host_frame.get()) });
+        }
+        // With no run loop, nice-plug would use its worker thread instead, and panic.
+        if cfg!(target_os = "linux") && self.frame.borrow().is_none() {
             return kResultFalse;
         }
         // SAFETY: the host's arguments are passed on as they came.
-        contain(|| unsafe { self.inner.attached(parent, kind) }).unwrap_or(kInternalError)
+        let result = contain(|| unsafe { self.inner.attached(parent, kind) });
+        if result == Some(kResultOk) {
+            self.is_attached.set(true);
+            self.agree_on_size();
+        } else if !self.is_attached.get() {
+            self.hold_frame(None);
+        }
+        result.unwrap_or(kInternalError)
     }
 
-    unsafe fn setFrame(&self, host: *mut IPlugFrame) -> tresult {
-        // SAFETY: the host passes null or a frame.
-        let frame = unsafe { ComRef::from_raw(host) }.and_then(|host| {
-            let (run_loop, view) = (host.cast()?, self.itself.load(Relaxed));
-            let handler = AtomicPtr::default();
-            Some(ComWrapper::new(FrameProxy { host: host.to_com_ptr(), run_loop, view, handler }))
-        });
-        let proxy = frame.as_ref().and_then(|frame| frame.as_com_ref::<IPlugFrame>());
-        let pointer = proxy.map_or(host, |frame| frame.as_ptr());
-        // SAFETY: either pointer is null or a live frame.
-        let Some(result) = contain(|| unsafe { self.inner.setFrame(pointer) }) else {
-            return kInternalError;
-        };
-        let old = std::mem::replace(&mut *lock(&self.frame), frame);
-        if let Some(old) = old {
-            let handler = old.handler.load(Relaxed);
-            // SAFETY: nice-plug has leaked one reference to the handler, which is taken here. The
-            // manifest pins the version that does so.
-            unsafe {
-                old.unregisterEventHandler(handler);
-                drop(ComPtr::from_raw(handler));
-            }
-        }
+    /// Also lets go of the frame, which the host may destroy with its window.
+    unsafe fn removed(&self) -> tresult {
+        // SAFETY: there are no arguments.
+        let remove = || contain(|| unsafe { self.inner.removed() }).unwrap_or(kInternalError);
+        let result = if self.is_attached.take() { remove() } else { kResultFalse };
+        self.hold_frame(None);
         result
+    }
+
+    unsafe fn getSize(&self, rect: *mut ViewRect) -> tresult {
+        // SAFETY: the host passes room for the answer, or null.
+        let Some(rect) = (unsafe { rect.as_mut() }) else { return kInvalidArgument };
+        if let Some(scale) = self.host_scale.get().filter(|_| !self.is_attached.get()) {
+            let size = editor::size_at(&self.shared, scale.into());
+            *rect = rect_of([size.width, size.height].map(u32::cast_signed));
+        // SAFETY: it is the host's rectangle.
+        } else if contain(|| unsafe { self.inner.getSize(rect) }) != Some(kResultOk) {
+            return kResultFalse;
+        }
+        self.host_size.set(Some(size_of(rect)));
+        kResultOk
+    }
+
+    unsafe fn onSize(&self, rect: *mut ViewRect) -> tresult {
+        // SAFETY: the host passes a rectangle, or null.
+        let Some(rect) = (unsafe { rect.as_mut() }) else { return kInvalidArgument };
+        self.host_size.set(Some(size_of(rect)));
+        // SAFETY: it is the host's rectangle.
+        contain(|| unsafe { self.inner.onSize(rect) }).unwrap_or(kInternalError)
     }
 }
 
 impl IPlugViewContentScaleSupportTrait for ViewProxy {
-    unsafe fn setContentScaleFactor(&self, factor: ScaleFactor) -> tresult {
-        let inner = self.inner.cast::<IPlugViewContentScaleSupport>();
-        // SAFETY: the argument is a plain number.
-        inner.map_or(kResultFalse, |inner| unsafe { inner.setContentScaleFactor(factor) })
-    }
-}
-
-impl IPlugFrameTrait for FrameProxy {
-    unsafe fn resizeView(&self, _: *mut IPlugView, size: *mut ViewRect) -> tresult {
-        // SAFETY: nice-plug asks only while its editor is open, when the host holds the view.
-        unsafe { self.host.resizeView(self.view, size) }
-    }
-}
-
-impl IRunLoopTrait for FrameProxy {
-    forward! { run_loop:
-        registerTimer(handler: *mut ITimerHandler, milliseconds: TimerInterval);
-        unregisterTimer(handler: *mut ITimerHandler);
-    }
-
-    unsafe fn registerEventHandler(
-        &self,
-        handler: *mut IEventHandler,
-        fd: FileDescriptor,
-    ) -> tresult {
-        self.handler.store(handler, Relaxed);
-        // SAFETY: nice-plug's arguments are passed on as they came.
-        unsafe { self.run_loop.registerEventHandler(handler, fd) }
-    }
-
-    /// Unregisters only once, although the handler calls this again while it is being freed.
-    unsafe fn unregisterEventHandler(&self, _: *mut IEventHandler) -> tresult {
-        match self.handler.swap(null_mut(), Relaxed) {
-            handler if handler.is_null() => kResultOk,
-            // SAFETY: it is the handler that was registered, and is still alive.
-            handler => unsafe { self.run_loop.unregisterEventHandler(handler) },
+    unsafe fn setContentScaleFactor(&self, scale: ScaleFactor) -> tresult {
+        // macOS measures views in points, and scales them itself.
+        if cfg!(target_os = "macos") || !(scale.is_finite() && scale > 0.0) {
+            return kResultFalse;
         }
+        self.host_scale.set(Some(scale));
+        if self.is_attached.get() {
+            self.agree_on_size();
+        }
+        kResultOk
     }
 }

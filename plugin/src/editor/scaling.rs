@@ -1,0 +1,59 @@
+//! Keeps the window's size, and the size that the host is told, in step with the screen's scale.
+
+use std::cell::Cell;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use atomic_float::AtomicF64;
+use nice_plug::editor::ParentWindowHandle;
+use nice_plug_egui::baseview::{Error, Window};
+
+use super::{Session, size_at};
+
+pub struct Scaling {
+    session: Arc<Session>,
+    /// The scale that the editor reports its size for.
+    reported: Arc<AtomicF64>,
+    /// The host's scale, which baseview uses where the system gives it none.
+    suggested: Cell<Option<f64>>,
+    has_parent: Cell<bool>,
+}
+
+impl Scaling {
+    pub fn new(session: Arc<Session>, reported: Arc<AtomicF64>, suggested: Option<f64>) -> Self {
+        Self { session, reported, suggested: suggested.into(), has_parent: false.into() }
+    }
+
+    #[cfg_attr(not(windows), expect(unused_variables))]
+    pub fn parent_set(&self, parent: &ParentWindowHandle, window: &Window) {
+        self.has_parent.set(true);
+        let scale = self.suggested.get();
+        #[cfg(windows)]
+        let scale = scale.or_else(|| super::windows::scale_of(parent));
+        // An editor of the wrong size is still better than none.
+        let _ = self.apply(scale, window);
+    }
+
+    pub fn suggest(&self, scale: f64, window: &Window) -> Result<(), Error> {
+        self.suggested.set(Some(scale));
+        // On Windows, baseview forgets a scale that comes before the parent.
+        if cfg!(windows) && !self.has_parent.get() {
+            return Ok(());
+        }
+        self.apply(Some(scale), window)
+    }
+
+    fn apply(&self, suggested: Option<f64>, window: &Window) -> Result<(), Error> {
+        let shared = self.session.shared();
+        if let Some(scale) = suggested {
+            // baseview may scale a size that it has scaled already, and that must not be saved.
+            let saved = shared.editor.lock().size;
+            let result = window.suggest_fallback_scale_factor(scale);
+            shared.editor.lock().size = saved;
+            result?;
+            window.resize(size_at(shared, window.size().scale_factor))?;
+        }
+        self.reported.store(window.size().scale_factor, Relaxed);
+        Ok(())
+    }
+}
