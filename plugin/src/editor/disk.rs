@@ -1,5 +1,6 @@
 //! Lists folders and writes copies of songs. Disks can be slow, so call these on a worker thread.
 
+use std::fs::{DirEntry, Metadata};
 use std::io;
 use std::path::{Component, Path, PathBuf};
 
@@ -15,16 +16,35 @@ pub struct Entry {
 
 /// Lists subfolders and then files, each sorted by name, and leaves out hidden ones.
 pub fn list(folder: &Path) -> Result<Vec<Entry>, String> {
-    let entry = |entry: io::Result<std::fs::DirEntry>| {
-        let path = entry.ok()?.path();
+    let entry = |entry: io::Result<DirEntry>| {
+        let path = entry.ok().filter(|entry| !is_hidden(entry))?.path();
         let (name, metadata) = (name(&path), path.metadata().ok()?);
-        let is_listed = !name.starts_with('.') && (metadata.is_file() || metadata.is_dir());
+        let is_listed = metadata.is_file() || metadata.is_dir();
         is_listed.then(|| Entry { path, name, bytes: metadata.is_file().then_some(metadata.len()) })
     };
     let entries = folder.read_dir().map_err(|cause| format!("{}: {cause}", folder.display()))?;
     let mut entries: Vec<Entry> = entries.filter_map(entry).collect();
     entries.sort_by_cached_key(|entry| (entry.bytes.is_some(), entry.name.to_lowercase()));
     Ok(entries)
+}
+
+fn is_hidden(entry: &DirEntry) -> bool {
+    // These are the entry's own attributes: a link such as "My Documents" is hidden, but its target
+    // is not.
+    entry.file_name().as_encoded_bytes().starts_with(b".")
+        || entry.metadata().is_ok_and(|metadata| has_hidden_attribute(&metadata))
+}
+
+/// Explorer shows what has the system attribute alone, as customised and synchronised folders do.
+#[cfg(windows)]
+fn has_hidden_attribute(metadata: &Metadata) -> bool {
+    const FILE_ATTRIBUTE_HIDDEN: u32 = 0x2;
+    std::os::windows::fs::MetadataExt::file_attributes(metadata) & FILE_ATTRIBUTE_HIDDEN != 0
+}
+
+#[cfg(not(windows))]
+fn has_hidden_attribute(_: &Metadata) -> bool {
+    false
 }
 
 /// Returns the last part of a path as printable text.
@@ -59,6 +79,22 @@ pub fn save_copy(file: &SongFile, path: &Path) -> Result<(), String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_listing_leaves_out_what_the_system_hides() {
+        let folder = tempfile::tempdir().unwrap();
+        let create = |name| {
+            std::fs::write(folder.path().join(name), "").unwrap();
+            folder.path().join(name)
+        };
+        create("song");
+        create(".settings");
+        if cfg!(windows) {
+            std::process::Command::new("attrib").arg("+h").arg(create("marked")).status().unwrap();
+        }
+        let names: Vec<_> = list(folder.path()).unwrap().into_iter().map(|e| e.name).collect();
+        assert_eq!(names, ["song"]);
+    }
 
     #[test]
     fn a_copy_brings_its_attachments_but_replaces_nothing_for_them() {
