@@ -1,4 +1,4 @@
-//! Type-checks the workspace for Windows and macOS, from Linux.
+//! Type-checks and builds for Windows and macOS, from Linux.
 
 use std::env::consts::ARCH;
 use std::path::{Path, PathBuf};
@@ -13,22 +13,29 @@ const TARGETS: [&str; 2] = ["x86_64-pc-windows-msvc", "aarch64-apple-darwin"];
 const PACKAGES: [&str; 5] =
     ["libllvm22", "libstd-rust-web-1.96", "libstd-rust-web-dev", "rust-web-src", "rustc-web"];
 
-/// Uses rustup's targets where they are installed, and otherwise builds their standard library.
 pub fn check() -> Result<()> {
-    for triple in TARGETS {
-        let mut check = cargo();
-        check.args(["check", "--workspace", "--all-targets", "--locked", "--target", triple]);
-        check.env("CARGO_TARGET_DIR", target().join("cross"));
-        let libraries = ["--print", "target-libdir", "--target", triple];
-        if !Path::new(output(Command::new("rustc").args(libraries))?.trim()).exists() {
-            check.arg("-Zbuild-std=std,panic_abort,test");
-            let usr = debian_compiler()?;
-            check.env("RUSTC", usr.join("bin/rustc")).env("RUSTC_BOOTSTRAP", "1");
-            check.env("LD_LIBRARY_PATH", usr.join(format!("lib/{ARCH}-linux-gnu")));
-        }
-        run(&mut check)?;
+    TARGETS.into_iter().try_for_each(|triple| {
+        run(cargo_for("check", triple)?.args(["--workspace", "--all-targets"]))
+    })
+}
+
+/// The target folder of builds for other systems.
+pub fn folder() -> PathBuf {
+    target().join("cross")
+}
+
+/// Uses rustup's target where it is installed, and otherwise builds its standard library.
+pub fn cargo_for(subcommand: &str, triple: &str) -> Result<Command> {
+    let mut cargo = cargo();
+    cargo.args([subcommand, "--locked", "--target", triple]).env("CARGO_TARGET_DIR", folder());
+    let libraries = ["--print", "target-libdir", "--target", triple];
+    if !Path::new(output(Command::new("rustc").args(libraries))?.trim()).exists() {
+        let usr = debian_compiler()?;
+        cargo.arg("-Zbuild-std=std,panic_abort");
+        cargo.env("RUSTC", usr.join("bin/rustc")).env("RUSTC_BOOTSTRAP", "1");
+        cargo.env("LD_LIBRARY_PATH", usr.join(format!("lib/{ARCH}-linux-gnu")));
     }
-    Ok(())
+    Ok(cargo)
 }
 
 /// Unpacks the compiler under `target`, so that it does not shadow the one that is installed.

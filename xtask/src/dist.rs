@@ -8,8 +8,8 @@ use std::process::Command;
 use anyhow::{Context, Result};
 
 use crate::install::{BUNDLES, copy, remove};
-use crate::licences;
 use crate::shell::{build_release, bundled, cargo, output, run, target};
+use crate::{bundle, licences};
 
 const MANUAL: [&str; 5] = ["README.md", "docs", "LICENSE-MIT", "LICENSE-APACHE", "CREDITS.md"];
 const COMPLETIONS: [(&str, &str); 4] = [
@@ -54,8 +54,8 @@ pub fn dist(universal: bool) -> Result<()> {
 }
 
 fn build_universal() -> Result<std::path::PathBuf> {
-    let arguments = ["bundle-universal", "rowlock-plugin", "--release", "--locked"];
-    nice_plug_xtask::main_with_args("cargo xtask", arguments.map(String::from))?;
+    let arguments = ["rowlock-plugin", "--release", "--locked"];
+    bundle::make("bundle-universal", arguments.map(String::from))?;
     let cli = target().join("universal").join("rowlock");
     fs::create_dir_all(target().join("universal"))?;
     let mut join = Command::new("lipo");

@@ -1,6 +1,7 @@
 //! `cargo xtask`: builds, tests and measures Rowlock.
 
 mod bench;
+mod bundle;
 mod checks;
 mod cross;
 mod demo;
@@ -9,6 +10,7 @@ mod install;
 mod licences;
 mod shell;
 mod tools;
+mod wine;
 
 use std::path::PathBuf;
 
@@ -29,7 +31,7 @@ enum Task {
         #[arg(required = true, trailing_var_arg = true, allow_hyphen_values = true)]
         arguments: Vec<String>,
     },
-    /// Build the bundles, and put them in this user's VST3 and CLAP folders
+    /// Build the bundles, and put them in the VST3 and CLAP folders
     Install,
     /// Remove the installed bundles
     Uninstall,
@@ -43,6 +45,14 @@ enum Task {
     Screenshot,
     /// Type-check the workspace for Windows and macOS
     Cross,
+    /// Install MinGW, Wine and Xvfb, and check the editor of a Windows build
+    Wine {
+        /// Check this DLL instead of a new build
+        plugin: Option<PathBuf>,
+        /// Run only the checks whose names hold these words
+        #[arg(long, value_name = "WORDS")]
+        only: Option<String>,
+    },
     /// Install DawDreamer, pedalboard and Ardour, and test the VST3 in them
     Hosts,
     /// Check playback against a reference corpus
@@ -70,10 +80,7 @@ fn main() -> Result<()> {
     match task {
         Task::Demo => demo::run(),
         Task::Test => run(cargo().args(["test", "--workspace", "--locked"])),
-        Task::Bundle { arguments } => {
-            let arguments = std::iter::once("bundle".into()).chain(arguments);
-            nice_plug_xtask::main_with_args("cargo xtask", arguments)
-        }
+        Task::Bundle { arguments } => bundle::make("bundle", arguments),
         Task::Install => install::install(),
         Task::Uninstall => install::uninstall(),
         Task::Dist { universal } => dist::dist(universal),
@@ -83,6 +90,7 @@ fn main() -> Result<()> {
             run(&mut std::process::Command::new(shell::target().join("debug/examples/screenshot")))
         }
         Task::Cross => cross::check(),
+        Task::Wine { plugin, only } => wine::check(plugin.as_deref(), only.as_deref()),
         Task::Hosts => checks::hosts(),
         Task::Conform { reference } => checks::conform(&reference),
         Task::Bench { reference, only } => bench::measure(&reference, only.as_deref()),

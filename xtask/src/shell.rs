@@ -42,6 +42,7 @@ pub fn build_release() -> Result<PathBuf> {
     let arguments = ["--release".into(), "--locked".into()];
     nice_plug_xtask::build(&["rowlock-plugin".into(), "rowlock-cli".into()], &arguments)?;
     nice_plug_xtask::bundle(&target(), "rowlock-plugin", &arguments, false)?;
+    crate::bundle::finish()?;
     Ok(target().join("release").join(format!("rowlock{EXE_SUFFIX}")))
 }
 
