@@ -7,10 +7,10 @@ use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32};
 
-use nice_plug_egui::RepaintNotifier;
 use rowlock_player::bounce::{self, BounceError, Depth, Destination, Options, Report};
 use rowlock_player::export::{Format, export};
 
+use super::RepaintNotifier;
 use super::widgets::time_text;
 use crate::contain;
 use crate::song_slot::LoadedSong;

@@ -3,11 +3,12 @@
 use std::sync::{Arc, OnceLock};
 
 use nice_plug::editor::dpi::NativeSize;
-use nice_plug::editor::{EditorHandle, ParentWindowHandle, SpawnedEditor};
-use nice_plug_egui::{EguiEditorHandle, baseview};
+use nice_plug::editor::{EditorHandle, ParentWindowHandle};
 
+use super::RepaintNotifier;
 use super::gestures::Relay;
 use super::scaling::Scaling;
+use super::window::resize_hint;
 use crate::contain;
 
 type WindowResult = Result<(), baseview::Error>;
@@ -24,7 +25,7 @@ impl Parent {
     }
 }
 
-pub struct WindowHandle(EguiEditorHandle);
+pub struct WindowHandle(pub(super) RepaintNotifier);
 
 pub struct Window {
     /// This is `None` only while the window closes.
@@ -34,24 +35,23 @@ pub struct Window {
     scaling: Scaling,
 }
 
-pub(super) fn wrap(
-    spawned: SpawnedEditor<EguiEditorHandle>,
-    relay: Arc<Relay>,
-    parent: Parent,
-    scaling: Scaling,
-) -> SpawnedEditor<WindowHandle> {
-    let window = Window { native: Some(spawned.window), relay, parent, scaling };
-    SpawnedEditor { handle: WindowHandle(spawned.handle), window }
-}
-
 impl Window {
+    pub(super) fn new(
+        native: baseview::Window,
+        relay: Arc<Relay>,
+        parent: Parent,
+        scaling: Scaling,
+    ) -> Self {
+        Self { native: Some(native), relay, parent, scaling }
+    }
+
     fn with(&self, act: impl FnOnce(&baseview::Window) -> WindowResult) -> WindowResult {
         self.native.as_ref().map_or(Ok(()), act)
     }
 }
 
 impl Drop for Window {
-    /// Catches panics: the window's thread panics if OpenGL fails, and closing rethrows that here.
+    /// Catches panics: on X11, closing rethrows one from the window's thread.
     fn drop(&mut self) {
         contain(|| drop(self.native.take()));
         contain(|| self.relay.close());
@@ -64,34 +64,34 @@ impl EditorHandle for WindowHandle {
 
     fn host_main_thread_callback(&self, window: &Window) {
         contain(|| {
-            window.native.iter().for_each(|native| self.0.host_main_thread_callback(native));
+            window.native.iter().for_each(baseview::Window::host_main_thread_callback);
             window.relay.deliver();
         });
     }
 
     fn run_until_closed(mut window: Window) -> WindowResult {
-        window.native.take().map_or(Ok(()), EguiEditorHandle::run_until_closed)
+        window.native.take().map_or(Ok(()), baseview::Window::run_until_closed)
     }
 
     fn set_parent(&self, parent: ParentWindowHandle, window: &Window) -> WindowResult {
         window.parent.record(&parent);
         window.with(|native| {
-            self.0.set_parent(parent, native)?;
+            native.set_parent(&parent)?;
             window.scaling.parent_set(&parent, native);
             Ok(())
         })
     }
 
     fn show(&self, window: &Window) -> WindowResult {
-        window.with(|native| self.0.show(native))
+        window.with(baseview::Window::show).inspect(|()| self.0.request_repaint())
     }
 
     fn hide(&self, window: &Window) -> WindowResult {
-        window.with(|native| self.0.hide(native))
+        window.with(baseview::Window::hide)
     }
 
     fn set_size(&self, size: NativeSize<u32>, window: &Window) -> WindowResult {
-        window.with(|native| self.0.set_size(size, native))
+        window.with(|native| native.resize(size))
     }
 
     fn set_fallback_scale_factor(&self, scale: f64, window: &Window) -> WindowResult {
@@ -99,18 +99,20 @@ impl EditorHandle for WindowHandle {
     }
 
     fn adjust_size(&self, size: NativeSize<u32>, window: &Window) -> Option<NativeSize<u32>> {
-        self.0.adjust_size(size, window.native.as_ref()?)
+        let now = window.native.as_ref()?.size();
+        let native = NativeSize::from_logical_or_physical(now.logical, now.physical);
+        Some(resize_hint().adjust_size(size, native, now.scale_factor))
     }
 
     fn state_changed(&self) {
-        self.0.state_changed();
+        self.0.request_repaint();
     }
 
-    fn param_value_changed(&self, id: &str, normalized: f32) {
-        self.0.param_value_changed(id, normalized);
+    fn param_value_changed(&self, _: &str, _: f32) {
+        self.0.request_repaint();
     }
 
-    fn param_modulation_changed(&self, id: &str, offset: f32) {
-        self.0.param_modulation_changed(id, offset);
+    fn param_modulation_changed(&self, _: &str, _: f32) {
+        self.0.request_repaint();
     }
 }

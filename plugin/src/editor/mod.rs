@@ -14,7 +14,9 @@ mod layout;
 mod loader;
 #[cfg(target_os = "macos")]
 mod macos;
+mod native;
 mod panels;
+mod repaint;
 mod scaling;
 mod session;
 mod song_overview;
@@ -30,6 +32,7 @@ mod x11;
 use std::sync::Arc;
 
 pub use gestures::Relay;
+pub(crate) use repaint::RepaintNotifier;
 pub use session::Session;
 pub use view::View;
 pub use window::Editor;

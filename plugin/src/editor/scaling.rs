@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use atomic_float::AtomicF64;
+use baseview::{Error, Window};
 use nice_plug::editor::ParentWindowHandle;
-use nice_plug_egui::baseview::{Error, Window};
 
 use super::{Session, size_at};
 

@@ -6,20 +6,20 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use atomic_float::AtomicF64;
+use baseview::gl::GlConfig;
+use baseview::host::Host;
+use baseview::{HandlerError, WindowContext, WindowSettings, WindowSize};
 use crossbeam::atomic::AtomicCell;
 use egui::Vec2;
 use nice_plug::context::gui::{GuiContext, ParamSetter};
-use nice_plug::editor::dpi::{LogicalSize, NativeSize, Size};
+use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{
-    HostCallbacks, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor,
-};
-use nice_plug_egui::baseview::{HandlerError, WindowSize};
-use nice_plug_egui::{
-    EguiEditorState, EguiNiceSettings, Frame, KeyCapture, NiceEguiApp, create_egui_editor,
+    HostCallbacks, HostMainThreadCaller, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor,
 };
 
 use super::gestures::Relay;
-use super::handle::{self, Parent, WindowHandle};
+use super::handle::{Parent, Window, WindowHandle};
+use super::native::{Contents, Handler};
 use super::scaling::Scaling;
 use super::{Session, View};
 use crate::contain;
@@ -70,9 +70,10 @@ impl nice_plug::editor::Editor for Editor {
         let (callbacks, caller) =
             host.map(|host| (host.callbacks, host.main_thread_caller)).unzip();
         let relay = Relay::new(context.clone(), caller);
-        let host = callbacks.map(|host| HostMethods {
-            callbacks: Box::new(Resizer { host, requested: requested.clone() }),
-            main_thread_caller: relay.caller(),
+        let host = callbacks.map(|host| {
+            Host::new()
+                .with_callbacks(Resizer { host, requested: requested.clone() })
+                .with_main_thread(MainThread(relay.caller()))
         });
         let parent_id = Parent::default();
         parent.iter().for_each(|parent| parent_id.record(parent));
@@ -92,17 +93,23 @@ impl nice_plug::editor::Editor for Editor {
             zoom,
             failed: false,
         };
-        let settings =
-            EguiNiceSettings::new().with_tile("Rowlock").with_resize_hint(self.resize_hint());
-        let repaint = self.session.shared().monitor.repaint.clone();
-        let spawned = contain(|| {
-            create_egui_editor(EguiEditorState::from_size(size, zoom), repaint, settings, app)
-                .map(|editor| editor.spawn(parent, wait_for_parent, fallback_scale, context, host))
-        });
-        let spawned = spawned.flatten().ok_or("the editor could not be built")??;
+        let settings = WindowSettings::new()
+            .with_title("Rowlock")
+            .with_size(LogicalSize::new(size.width * zoom, size.height * zoom))
+            .with_resizable(true)
+            .with_min_size(LogicalSize::new(MIN_SIZE[0], MIN_SIZE[1]))
+            .with_parent(parent.as_ref())
+            .with_wait_for_parent(wait_for_parent)
+            .with_fallback_scale_factor(fallback_scale)
+            .with_gl_config(GlConfig::default());
+        let handle = WindowHandle(self.session.shared().monitor.repaint.clone());
+        let repaint = handle.0.clone();
+        let handler = move |window| Handler::new(window, app, repaint);
+        let native = contain(|| baseview::Window::create_with_host(settings, handler, host))
+            .ok_or("the editor could not be built")??;
         let scaling = Scaling::new(self.session.clone(), self.scale.clone(), fallback_scale);
-        parent.iter().for_each(|parent| scaling.parent_set(parent, &spawned.window));
-        Ok(handle::wrap(spawned, relay, parent_id, scaling))
+        parent.iter().for_each(|parent| scaling.parent_set(parent, &native));
+        Ok(SpawnedEditor { handle, window: Window::new(native, relay, parent_id, scaling) })
     }
 
     fn size(&self) -> NativeSize<u32> {
@@ -110,7 +117,19 @@ impl nice_plug::editor::Editor for Editor {
     }
 
     fn resize_hint(&self) -> ResizeHint {
-        ResizeHint::resizable().with_min_logical_size(LogicalSize::new(MIN_SIZE[0], MIN_SIZE[1]))
+        resize_hint()
+    }
+}
+
+pub(super) fn resize_hint() -> ResizeHint {
+    ResizeHint::resizable().with_min_logical_size(LogicalSize::new(MIN_SIZE[0], MIN_SIZE[1]))
+}
+
+struct MainThread(Box<dyn HostMainThreadCaller>);
+
+impl baseview::host::HostMainThreadCaller for MainThread {
+    fn call_main_thread(&mut self) {
+        self.0.call_main_thread();
     }
 }
 
@@ -124,13 +143,14 @@ struct Resizer {
     requested: RequestedSize,
 }
 
-impl HostCallbacks for Resizer {
-    fn request_resize(&mut self, size: Size, scale: f64) -> Result<(), Box<dyn Error>> {
-        match self.requested.take() {
-            _ if !cfg!(target_os = "linux") => self.host.request_resize(size, scale),
-            Some(size) => self.host.request_resize(LogicalSize::new(size.x, size.y).into(), scale),
-            None => Ok(()),
-        }
+impl baseview::host::HostCallbacks for Resizer {
+    fn request_resize(&mut self, real: WindowSize) -> Result<(), HandlerError> {
+        let size = match self.requested.take() {
+            _ if !cfg!(target_os = "linux") => real.physical.into(),
+            Some(size) => LogicalSize::new(size.x, size.y).into(),
+            None => return Ok(()),
+        };
+        self.host.request_resize(size, real.scale_factor).map_err(HandlerError::from_boxed)
     }
 
     fn destroyed(&mut self) {
@@ -183,7 +203,7 @@ impl App {
             ui.ctx().request_repaint_after_secs(0.1);
         }
 
-        // nice-plug-egui would grow the window with the zoom, and push the menu off the screen.
+        // A window that grew with the zoom would push the menu off the screen.
         let zoom = ui.ctx().zoom_factor();
         if zoom != self.zoom {
             let mut prefs = self.session.shared().editor.lock();
@@ -194,20 +214,15 @@ impl App {
     }
 }
 
-impl NiceEguiApp for App {
-    fn build(
-        &mut self,
-        ctx: egui::Context,
-        _: GuiContext,
-        _frame: &mut Frame,
-    ) -> Result<(), HandlerError> {
-        View::prepare(&ctx);
+impl Contents for App {
+    fn prepare(&mut self, ctx: &egui::Context, _window: &WindowContext) {
+        View::prepare(ctx);
+        ctx.options_mut(|options| options.zoom_factor = self.zoom);
         #[cfg(target_os = "linux")]
-        self.x11.window_built(_frame);
-        Ok(())
+        self.x11.window_built(_window);
     }
 
-    fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
+    fn show(&mut self, ui: &mut egui::Ui, _window: &WindowContext) {
         #[cfg(target_os = "linux")]
         self.x11.before_frame(ui.ctx());
         if self.failed {
@@ -218,14 +233,11 @@ impl NiceEguiApp for App {
             self.failed = contain(|| self.view.show(ui, &ParamSetter::new(&*self.relay))).is_none();
         }
         self.keep_size(ui);
-        let typing = ui.ctx().text_edit_focused();
         #[cfg(windows)]
-        self.focus.after_frame(frame.baseview_window(), typing);
-        frame.set_key_capture(if typing { KeyCapture::CaptureAll } else { KeyCapture::IgnoreAll });
+        self.focus.after_frame(_window, ui.ctx().text_edit_focused());
     }
 
-    fn resized(&mut self, size: WindowSize) {
-        let size = [size.logical.width, size.logical.height].map(|side| side.round() as f32);
-        self.session.shared().editor.lock().size = size;
+    fn resized(&mut self, size: [f32; 2]) {
+        self.session.shared().editor.lock().size = size.map(f32::round);
     }
 }

@@ -1,7 +1,7 @@
 //! Workarounds for the window library, baseview 0.4.2, on Windows.
 
+use baseview::WindowContext;
 use nice_plug::editor::ParentWindowHandle;
-use nice_plug_egui::baseview::WindowContext;
 use windows_sys::Win32::UI::HiDpi::GetDpiForWindow;
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::{GetFocus, SetFocus};
 use windows_sys::Win32::UI::WindowsAndMessaging::{GetParent, USER_DEFAULT_SCREEN_DPI};

@@ -8,9 +8,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use atomic_float::AtomicF64;
-use nice_plug_egui::RepaintNotifier;
 use rowlock_player::{Chunk, Transport};
 
+use crate::editor::RepaintNotifier;
 pub(crate) use taps::Taps;
 
 /// An atomic `Option<f64>`, which stores `None` as NaN.

@@ -3,7 +3,7 @@
 mod first_frame;
 mod keys;
 
-use nice_plug_egui::Frame;
+use baseview::WindowContext;
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 
 use super::handle::Parent;
@@ -21,8 +21,8 @@ impl Workarounds {
         Self { parent, keys: HostKeys::default(), retry: None }
     }
 
-    pub fn window_built(&mut self, frame: &Frame) {
-        let handle = frame.baseview_window().window_handle().map(|handle| handle.as_raw());
+    pub fn window_built(&mut self, window: &WindowContext) {
+        let handle = window.window_handle().map(|handle| handle.as_raw());
         if let Ok(RawWindowHandle::Xlib(handle)) = handle {
             self.retry = FirstFrameRetry::start(handle.window as _);
         }
