@@ -10,9 +10,9 @@ use std::sync::atomic::{AtomicBool, AtomicU32};
 use rowlock_player::bounce::{self, BounceError, Depth, Destination, Options, Report};
 use rowlock_player::export::{Format, export};
 
-use super::RepaintNotifier;
 use super::widgets::time_text;
 use crate::contain;
+use crate::monitor::RepaintNotifier;
 use crate::song_slot::LoadedSong;
 
 const STEPS: u32 = 200;

@@ -5,11 +5,10 @@ use std::sync::{Arc, OnceLock};
 use nice_plug::editor::dpi::NativeSize;
 use nice_plug::editor::{EditorHandle, ParentWindowHandle};
 
-use super::RepaintNotifier;
 use super::gestures::Relay;
-use super::scaling::Scaling;
-use super::window::resize_hint;
+use super::scaling::{Scaling, resize_hint};
 use crate::contain;
+use crate::monitor::RepaintNotifier;
 
 type WindowResult = Result<(), baseview::Error>;
 

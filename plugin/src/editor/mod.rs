@@ -16,7 +16,6 @@ mod loader;
 mod macos;
 mod native;
 mod panels;
-mod repaint;
 mod scaling;
 mod session;
 mod song_overview;
@@ -32,11 +31,10 @@ mod x11;
 use std::sync::Arc;
 
 pub use gestures::Relay;
-pub(crate) use repaint::RepaintNotifier;
+pub(crate) use scaling::size_at;
 pub use session::Session;
 pub use view::View;
 pub use window::Editor;
-pub(crate) use window::size_at;
 
 pub use crate::preferences::{Memory, Preferences};
 use crate::state::Shared;

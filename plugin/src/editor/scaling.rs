@@ -6,9 +6,28 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use atomic_float::AtomicF64;
 use baseview::{Error, Window};
-use nice_plug::editor::ParentWindowHandle;
+use nice_plug::editor::dpi::{LogicalSize, NativeSize};
+use nice_plug::editor::{ParentWindowHandle, ResizeHint};
 
-use super::{Session, size_at};
+use super::Session;
+use crate::preferences::MIN_SIZE;
+use crate::state::Shared;
+
+pub fn size_and_zoom(shared: &Shared) -> (LogicalSize<f32>, f32) {
+    let prefs = shared.editor.lock();
+    let [width, height] = [0, 1].map(|axis| prefs.size[axis].max(MIN_SIZE[axis]));
+    (LogicalSize::new(width, height), prefs.zoom)
+}
+
+/// Returns the size that the window should have on a screen with so many pixels per point.
+pub fn size_at(shared: &Shared, scale: f64) -> NativeSize<u32> {
+    let (size, zoom) = size_and_zoom(shared);
+    NativeSize::from_size(LogicalSize::new(size.width * zoom, size.height * zoom).into(), scale)
+}
+
+pub fn resize_hint() -> ResizeHint {
+    ResizeHint::resizable().with_min_logical_size(LogicalSize::new(MIN_SIZE[0], MIN_SIZE[1]))
+}
 
 pub struct Scaling {
     session: Arc<Session>,

@@ -20,11 +20,10 @@ use nice_plug::editor::{
 use super::gestures::Relay;
 use super::handle::{Parent, Window, WindowHandle};
 use super::native::{Contents, Handler};
-use super::scaling::Scaling;
+use super::scaling::{Scaling, resize_hint, size_and_zoom, size_at};
 use super::{Session, View};
 use crate::contain;
 use crate::preferences::MIN_SIZE;
-use crate::state::Shared;
 
 const OPENING_SECONDS: f64 = 1.0;
 
@@ -38,18 +37,6 @@ impl Editor {
     pub(super) fn new(session: Arc<Session>) -> Self {
         Self { session, scale: Arc::new(AtomicF64::new(1.0)) }
     }
-}
-
-fn size_and_zoom(shared: &Shared) -> (LogicalSize<f32>, f32) {
-    let prefs = shared.editor.lock();
-    let [width, height] = [0, 1].map(|axis| prefs.size[axis].max(MIN_SIZE[axis]));
-    (LogicalSize::new(width, height), prefs.zoom)
-}
-
-/// Returns the size that the window should have on a screen with so many pixels per point.
-pub fn size_at(shared: &Shared, scale: f64) -> NativeSize<u32> {
-    let (size, zoom) = size_and_zoom(shared);
-    NativeSize::from_size(LogicalSize::new(size.width * zoom, size.height * zoom).into(), scale)
 }
 
 impl nice_plug::editor::Editor for Editor {
@@ -119,10 +106,6 @@ impl nice_plug::editor::Editor for Editor {
     fn resize_hint(&self) -> ResizeHint {
         resize_hint()
     }
-}
-
-pub(super) fn resize_hint() -> ResizeHint {
-    ResizeHint::resizable().with_min_logical_size(LogicalSize::new(MIN_SIZE[0], MIN_SIZE[1]))
 }
 
 struct MainThread(Box<dyn HostMainThreadCaller>);

@@ -1,5 +1,6 @@
 //! Lock-free values that pass between the audio thread and the editor.
 
+mod repaint;
 mod taps;
 
 use std::ops::Range;
@@ -10,7 +11,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 use atomic_float::AtomicF64;
 use rowlock_player::{Chunk, Transport};
 
-use crate::editor::RepaintNotifier;
+pub(crate) use repaint::RepaintNotifier;
 pub(crate) use taps::Taps;
 
 /// An atomic `Option<f64>`, which stores `None` as NaN.

@@ -17,8 +17,8 @@ use baseview::{
 };
 use egui::{Context, CursorIcon, FullOutput, OutputCommand, ViewportCommand};
 
-use super::RepaintNotifier;
 use crate::contain;
+use crate::monitor::RepaintNotifier;
 use input::Input;
 use painter::Painter;
 

@@ -18,7 +18,7 @@ impl RepaintNotifier {
         }
     }
 
-    pub(super) fn take_request(&self) -> bool {
+    pub fn take_request(&self) -> bool {
         self.0.swap(false, Relaxed)
     }
 }
