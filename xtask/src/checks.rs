@@ -1,15 +1,12 @@
 //! The checks that need more than Rust.
 
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use anyhow::{Result, ensure};
 
 use crate::shell::{build_release, bundled, cargo, example, run, target};
 use crate::tools;
-
-/// The cases of the corpus's `faults/check-exports` that still fail.
-const KNOWN_FAULTS: [&str; 3] = ["midi_second_port", "midi_legato_tune", "midi_sample_offset"];
 
 pub fn lint() -> Result<()> {
     // ymfm and libFuzzer are compiled from C++.
@@ -85,27 +82,10 @@ pub fn conform(reference: &Path) -> Result<()> {
         run(Command::new(&python).arg(checker).arg(&cli).args(["--seed", &seed.to_string()]))?;
     }
     run(Command::new(&python).arg("scripts/check_grid_songs.py").arg(&cli).arg(reference))?;
-    let mut faults = Command::new(&python);
-    faults
-        .arg(reference.join("faults/check-exports"))
-        .arg(&cli)
-        .arg(bundled().join("Rowlock.vst3"));
-    expect_only_known_faults(&mut faults)?;
+    let (checker, plugin) =
+        (reference.join("faults/check-exports"), bundled().join("Rowlock.vst3"));
+    run(Command::new(&python).arg(checker).arg(&cli).arg(plugin))?;
     run(Command::new(&python).arg("scripts/check_exports.py").arg(&cli).arg(reference))?;
     run(example("x16_crc").arg(reference.join("x16")))?;
     run(example("seek_accuracy").arg(reference.join("mod/songs/libxmp")))
-}
-
-/// The checker prints a line for each case that fails, and then its totals.
-fn expect_only_known_faults(checker: &mut Command) -> Result<()> {
-    let printed = String::from_utf8(checker.stderr(Stdio::inherit()).output()?.stdout)?;
-    print!("{printed}");
-    let mut lines = printed.lines();
-    ensure!(
-        lines.next_back().is_some_and(|last| last.ends_with(" failed")),
-        "{checker:?} did not finish"
-    );
-    let failed: Vec<_> = lines.filter_map(|line| line.split(':').next()).collect();
-    ensure!(failed == KNOWN_FAULTS, "{failed:?} fail, where {KNOWN_FAULTS:?} are known to");
-    Ok(())
 }

@@ -2,5 +2,6 @@
 
 mod logs;
 mod midi;
+mod midi_ports;
 mod songs;
 mod stems;

@@ -219,13 +219,59 @@ fn a_song_with_a_pickup_and_odd_breaks_keeps_its_own_time() {
 
 #[test]
 fn notes_have_pitch_velocity_length_and_bends() {
-    let rows = ["C-2 01", "... .. EC3", "E-2 01 C10", "E-3 .. 3FF", "... .. B00"];
+    let rows = ["C-2 01", "... .. EC3", "E-2 01 C10", "E-3 .. 308", "... .. 300 | ... .. B00"];
     let heard = Heard::module(&draft().pattern(rows), &Options::default());
     let [first, second] = &heard.tracks[1].1[..] else { panic!("not two notes") };
     assert_eq!((first.velocity, second.velocity), (127, 64));
     assert_eq!((first.pitches[0], second.pitches[0]), (60.0, 64.0));
     assert!((first.end - 0.18).abs() < 1e-3 && (second.end - 0.6).abs() < 1e-3);
-    assert!((second.pitches.last().unwrap() - 75.8).abs() < 0.1, "{second:?}");
+    assert!((second.pitches.last().unwrap() - 68.5).abs() < 0.1, "{second:?}");
+}
+
+/// The beat and the key of each note on the first channel.
+fn tune_of(rows: &[&str]) -> Vec<(f64, f32)> {
+    let mut options = Options::default();
+    options.settings.sync.rows_per_beat = Some(4);
+    let heard = Heard::module(&draft().pattern(rows.iter().copied()), &options);
+    heard.tracks[1].1.iter().map(|note| (note.beat, note.pitches[0])).collect()
+}
+
+#[test]
+fn a_tune_of_glides_has_a_note_on_each_of_its_rows() {
+    let rows = ["C-2 01", "E-2 .. 3FF", "C-3 .. 3FF", "B-2 .. 3FF", "C-2 .. 320", "... .. 300"];
+    assert_eq!(tune_of(&rows), [(0.0, 60.0), (0.25, 64.0), (0.5, 72.0), (0.75, 71.0), (1.0, 60.0)]);
+}
+
+#[test]
+fn a_glide_that_runs_straight_into_vibrato_has_settled() {
+    let rows = [&["C-2 01", "E-2 .. 312", "... .. 4A4"][..], &["... .. 400"; 4], &["... .. B00"]];
+    assert_eq!(tune_of(&rows.concat()), [(0.0, 60.0), (0.25, 64.0)]);
+}
+
+#[test]
+fn arpeggios_vibrato_and_slides_that_never_settle_stay_one_note() {
+    for effect in ["047", "00C", "48F", "41F", "42F", "41C", "104", "204", "E14"] {
+        let row = format!("... .. {effect}");
+        let last = format!("{row} | ... .. B00");
+        let rows = [&["C-2 01"][..], &[row.as_str(); 8], &[last.as_str()]].concat();
+        assert_eq!(tune_of(&rows), [(0.0, 60.0)], "{effect}");
+    }
+}
+
+#[test]
+fn a_note_ends_with_the_part_of_its_sample_that_it_plays() {
+    // The offset leaves 2048 of the 8192 bytes.
+    let heard = Heard::module(&draft().pattern(["C-3 02 918"]), &Options::default());
+    assert!((heard.tracks[1].1[0].end - 0.494 / 4.0).abs() < 2e-3);
+}
+
+#[test]
+fn an_empty_sample_and_an_offset_past_the_end_stop_a_note_and_start_none() {
+    for stop in ["C-2 09 C40", "C-2 02 9FF"] {
+        let heard = Heard::module(&draft().pattern(["C-2 01", stop]), &Options::default());
+        let [note] = &heard.tracks[1].1[..] else { panic!("{stop}: {:?}", heard.tracks[1]) };
+        assert!((note.end - 0.12).abs() < 1e-3, "{stop}: {note:?}");
+    }
 }
 
 #[test]

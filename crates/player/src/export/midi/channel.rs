@@ -3,34 +3,36 @@
 
 use midly::MidiMessage;
 
-use super::notes::SongNote;
+use super::ports::{TimedNote, Turn};
 use super::tempo::TempoMap;
 
 const PAN: u8 = 10;
 const EXPRESSION: u8 = 11;
-/// The bend ranges in semitones. A channel takes the least that holds its slides.
+/// The bend ranges in semitones. A turn takes the least that holds its slides.
 const BEND_RANGES: [u8; 5] = [2, 12, 24, 48, 96];
 /// The chips' tuning tables are out by up to this many semitones, which is not sent as a bend.
 const IN_TUNE: f32 = 0.04;
 
-/// Each message with its pulse, in order. `notes` must not overlap.
-pub fn messages(notes: &[&SongNote], map: &TempoMap) -> Vec<(u64, MidiMessage)> {
-    let reach = |note: &&SongNote| {
+/// Each message with its pulse, in order. It relies on nothing that an earlier turn has sent.
+pub fn messages(turn: &Turn, map: &TempoMap) -> Vec<(u64, MidiMessage)> {
+    let notes = &turn.notes;
+    let reach = |TimedNote { note, .. }: &TimedNote| {
         note.audible().map(|point| (point.pitch - note.key).abs()).fold(0.0, f32::max)
     };
     let widest = notes.iter().map(reach).fold(0.0, f32::max);
     let range = BEND_RANGES.into_iter().find(|&range| f32::from(range) >= widest).unwrap_or(96);
     // Registered parameter 0 is the bend's range. Selecting parameter 127 then ends the entry.
     let setup = [(101, 0), (100, 0), (6, range), (38, 0), (101, 127), (100, 127)];
-    let mut messages: Vec<_> = setup.map(|(number, value)| (0, controller(number, value))).into();
+    let from = notes.first().filter(|_| !turn.is_first).map_or(0, |first| first.start);
+    let mut messages: Vec<_> =
+        setup.map(|(number, value)| (from, controller(number, value))).into();
 
     // These are the bend, expression and pan that were last sent.
     let mut sent = [None; 3];
-    for note in notes {
+    for &TimedNote { note, start, end } in notes {
         let (key, loudest) = (note.key, note.audible().map(|m| m.level).fold(0.0, f32::max));
-        let start = map.pulse_at(note.start());
         for (index, point) in note.points.iter().enumerate() {
-            let pulse = map.pulse_at(point.seconds);
+            let pulse = map.pulse_at(point.seconds).min(end);
             let off_key = Some(point.pitch - key).filter(|off| off.abs() > IN_TUNE).unwrap_or(0.0);
             let bend = midly::PitchBend::from_f32(off_key / f32::from(range));
             let heard = point.level > 0.0;
@@ -49,7 +51,7 @@ pub fn messages(notes: &[&SongNote], map: &TempoMap) -> Vec<(u64, MidiMessage)> 
             }
         }
         let off = MidiMessage::NoteOff { key: (key as u8).into(), vel: 64.into() };
-        messages.push((map.pulse_at(note.end), off));
+        messages.push((end, off));
     }
     messages
 }

@@ -1,7 +1,9 @@
 //! A standard MIDI file of format 1: the tempo map and markers, then the parts.
 
 mod channel;
+mod glides;
 mod notes;
+mod ports;
 mod signatures;
 mod steps;
 mod tempo;
@@ -11,23 +13,21 @@ use std::collections::BTreeMap;
 use midly::{Format, Header, MetaMessage, Smf, Timing, TrackEvent, TrackEventKind};
 
 use super::ExportError;
-use crate::output::{Options, RenderSchedule, SAME_MOMENT, Segment, Split};
+use crate::output::{Options, RenderSchedule, Segment, Split};
 use crate::track::Track;
-use notes::SongNote;
+use ports::{CHANNELS, Line, TimedNote};
 use tempo::TempoMap;
 
-/// The channels of a port. General MIDI keeps the tenth for drums.
-const CHANNELS: [u8; 15] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 11, 12, 13, 14, 15];
 /// The longest time between two events.
 const MAX_PULSES: u64 = (1 << 28) - 1;
 /// The most ticks times channels, which bounds the memory that loops can ask for.
 const MAX_VOICES: u64 = 1 << 23;
 const MAX_SECONDS: f64 = 86_400.0;
 
-/// One track: its name, and the notes of each of its MIDI channels.
+/// One track. Each of its lines needs a MIDI channel while it sounds.
 struct MidiPart<'a> {
     name: String,
-    channels: Vec<Vec<&'a SongNote>>,
+    lines: Vec<Line<'a>>,
 }
 
 pub fn write(track: &Track, options: &Options) -> Result<Vec<u8>, ExportError> {
@@ -46,25 +46,23 @@ pub fn write(track: &Track, options: &Options) -> Result<Vec<u8>, ExportError> {
     let markers: Vec<_> =
         schedule.markers().map(|at| (map.pulse_at(at.seconds), at.name())).collect();
     let notes = notes::find(track, schedule, &options.settings);
-    let parts = parts(track, &notes, options.split);
+    let timed = notes.iter().filter_map(|note| TimedNote::new(note, &map, end));
+    let parts = parts(track, timed, options.split);
 
     let timing = Timing::Metrical((map.pulses_per_beat as u16).into());
     let mut file = Smf::new(Header::new(Format::Parallel, timing));
     file.tracks.push(in_order(conductor(&track.about().title, &map, &markers), end));
-    let (mut port, mut taken) = (0_u8, 0);
-    for part in &parts {
-        if taken + part.channels.len() > CHANNELS.len() {
-            (port, taken) = ((port + 1) % 128, 0);
-        }
-        let heading =
-            [MetaMessage::TrackName(part.name.as_bytes()), MetaMessage::MidiPort(port.into())];
+    let mut turns = ports::assign(&parts.iter().map(|part| &part.lines[..]).collect::<Vec<_>>());
+    turns.sort_by_key(|turn| turn.track);
+    for turns in turns.chunk_by(|a, b| a.track == b.track) {
+        let (name, port) = (&parts[turns[0].track].name, turns[0].port);
+        let heading = [MetaMessage::TrackName(name.as_bytes()), MetaMessage::MidiPort(port.into())];
         let mut events = Vec::from(heading.map(|meta| (0, TrackEventKind::Meta(meta))));
-        for (notes, &channel) in part.channels.iter().zip(&CHANNELS[taken..]) {
-            events.extend(channel::messages(notes, &map).into_iter().map(|(pulse, message)| {
-                (pulse, TrackEventKind::Midi { channel: channel.into(), message })
+        for turn in turns {
+            events.extend(channel::messages(turn, &map).into_iter().map(|(pulse, message)| {
+                (pulse, TrackEventKind::Midi { channel: turn.channel.into(), message })
             }));
         }
-        taken += part.channels.len();
         file.tracks.push(in_order(events, end));
     }
     let mut bytes = Vec::new();
@@ -88,31 +86,32 @@ fn conductor<'a>(
 }
 
 /// A part for each channel or instrument that plays, named and numbered as its stem is.
-fn parts<'a>(track: &Track, notes: &'a [SongNote], split: Split) -> Vec<MidiPart<'a>> {
-    let mut groups = BTreeMap::<usize, Vec<Vec<&SongNote>>>::new();
-    for note in notes {
+fn parts<'a>(
+    track: &Track,
+    notes: impl Iterator<Item = TimedNote<'a>>,
+    split: Split,
+) -> Vec<MidiPart<'a>> {
+    let mut groups = BTreeMap::<usize, Vec<Line>>::new();
+    for timed in notes {
         let number = match split {
-            Split::Channel => note.channel + 1,
-            Split::Instrument => note.instrument.into(),
+            Split::Channel => timed.note.channel + 1,
+            Split::Instrument => timed.note.instrument.into(),
         };
-        let channels = groups.entry(number).or_default();
-        let is_free = |channel: &&mut Vec<&SongNote>| {
-            channel[channel.len() - 1].end < note.start() + SAME_MOMENT
-        };
-        match channels.iter_mut().find(is_free) {
-            Some(channel) => channel.push(note),
-            None => channels.push(vec![note]),
+        let lines = groups.entry(number).or_default();
+        match lines.iter_mut().find(|line| line[line.len() - 1].end <= timed.start) {
+            Some(line) => line.push(timed),
+            None => lines.push(vec![timed]),
         }
     }
     let mut parts = Vec::new();
-    for (number, channels) in groups {
+    for (number, lines) in groups {
         let name = match split.name_in_song(track, number) {
             "" => split.plain_name(number),
             name => name.into(),
         };
-        // More voices than a port has channels spill into another track.
-        for channels in channels.chunks(CHANNELS.len()) {
-            parts.push(MidiPart { name: format!("{number:02} {name}"), channels: channels.into() });
+        // More lines than a port has channels spill into another track.
+        for lines in lines.chunks(CHANNELS.len()) {
+            parts.push(MidiPart { name: format!("{number:02} {name}"), lines: lines.into() });
         }
     }
     parts

@@ -3,9 +3,10 @@
 use rowlock_chips::paula::Block;
 use rowlock_engines::paula::{C2_HERTZ, PaulaScore};
 use rowlock_timeline::Voice;
-use rowlock_translate::Detuning;
+use rowlock_translate::{Detuning, Kind};
 
-use crate::output::RenderSchedule;
+use super::glides::{self, Times};
+use crate::output::{RenderSchedule, SAME_MOMENT};
 use crate::settings::{Chip, Settings};
 use crate::track::Track;
 
@@ -15,6 +16,8 @@ pub struct SongNote {
     pub instrument: u8,
     /// Whether another instrument takes over on the way.
     swaps: bool,
+    /// The part of a module's sample that it starts with.
+    block: Option<Block>,
     /// The MIDI key, from 0 to 127.
     pub key: f32,
     /// The note's end, in seconds.
@@ -43,7 +46,7 @@ impl SongNote {
         self.points.iter().filter(|point| point.level > 0.0)
     }
 
-    fn first_pitch(&self) -> f32 {
+    pub fn first_pitch(&self) -> f32 {
         self.audible().next().map_or(60.0, |first| first.pitch)
     }
 
@@ -60,6 +63,24 @@ impl SongNote {
             self.end = stop;
             self.points.retain(|point| point.seconds < stop);
         }
+    }
+
+    /// Ends the note at `seconds`, and returns the rest of it on another key, if that is heard.
+    pub fn split_off(&mut self, seconds: f64, key: f32) -> Option<Self> {
+        let later = self.points.partition_point(|point| point.seconds < seconds + SAME_MOMENT);
+        let mut points = vec![NotePoint { seconds, ..*self.points.get(later.checked_sub(1)?)? }];
+        points.extend(self.points.drain(later..));
+        self.points.pop_if(|last| last.seconds > seconds - SAME_MOMENT);
+        // A glide that starts in silence makes a note from where it is first heard.
+        points.drain(..points.iter().take_while(|point| point.level == 0.0).count());
+        let end = std::mem::replace(&mut self.end, seconds);
+        Self { key, end, points, ..*self }.trimmed()
+    }
+
+    /// Ends the note where it fell silent. One that was never heard is no note.
+    pub fn trimmed(self) -> Option<Self> {
+        let end = self.end;
+        self.close(end)
     }
 
     /// Ends the note at `seconds`, or where it fell silent. One that was never heard is no note.
@@ -83,6 +104,10 @@ pub fn find(track: &Track, schedule: RenderSchedule, settings: &Settings) -> Vec
         };
         NotePoint { seconds, pitch: voice.pitch(), level: level.min(1.0), pan }
     };
+    let score = match track.scores[0].machines::<PaulaScore>()[..] {
+        [score] => Some(score),
+        _ => None,
+    };
     let mut notes = Vec::new();
     for segment in schedule.segments() {
         let mut playing: Vec<Option<(SongNote, Voice)>> = Vec::new();
@@ -96,6 +121,7 @@ pub fn find(track: &Track, schedule: RenderSchedule, settings: &Settings) -> Vec
                         channel,
                         instrument: voice.instrument,
                         swaps: false,
+                        block: score.and_then(|score| score.registers(tick).nth(channel)?.start),
                         key: 0.0,
                         end: 0.0,
                         points,
@@ -115,41 +141,59 @@ pub fn find(track: &Track, schedule: RenderSchedule, settings: &Settings) -> Vec
         }
         notes.extend(playing.into_iter().filter_map(|slot| slot?.0.close(segment.end)));
     }
-    end_with_samples(track, &mut notes);
-    tune(track, &mut notes);
+    if let Some(score) = score {
+        end_with_samples(score, &mut notes);
+    }
+    let mut notes = tune(track, notes, &Times::of(schedule));
     notes.sort_by(|a, b| a.start().total_cmp(&b.start()).then(a.channel.cmp(&b.channel)));
     notes
 }
 
 /// A module's voice keeps its volume after a sample with no loop has run out.
-fn end_with_samples(track: &Track, notes: &mut [SongNote]) {
-    let [score] = track.scores[0].machines::<PaulaScore>()[..] else { return };
+fn end_with_samples(score: &PaulaScore, notes: &mut Vec<SongNote>) {
     let is_silent = |block: Block| {
         let mut bytes =
             score.memory().iter().skip(block.address as usize).take(block.length as usize);
         block.length <= 2 || bytes.all(|&byte| byte == 0)
     };
-    let lengths: Vec<_> = (score.samples().iter())
-        .map(|&[first, repeat]| is_silent(repeat).then_some(first.length.max(2)))
+    let unlooped: Vec<_> = (score.samples().iter())
+        .map(|&[first, repeat]| is_silent(repeat).then_some(first))
         .collect();
-    for note in notes.iter_mut().filter(|note| !note.swaps) {
-        if let Some(&Some(bytes)) = lengths.get(usize::from(note.instrument).wrapping_sub(1)) {
-            note.run_out(bytes.into());
-        }
-    }
+    notes.retain_mut(|note| {
+        let sample = unlooped.get(usize::from(note.instrument).wrapping_sub(1));
+        let Some(&Some(whole)) = sample.filter(|_| !note.swaps) else { return true };
+        // A sample offset starts further in.
+        let is_part = |block: &Block| {
+            block.address.checked_sub(whole.address).is_some_and(|skipped| skipped <= whole.length)
+        };
+        let bytes = note.block.filter(is_part).unwrap_or(whole).length;
+        note.run_out(bytes.into());
+        // Composers play an empty sample to stop a note.
+        bytes > 2
+    });
 }
 
 /// Moves each note to the pitch that is really heard, and gives it the key that it starts nearest.
-fn tune(track: &Track, notes: &mut [SongNote]) {
+/// A note that glides to other keys becomes several.
+fn tune(track: &Track, mut notes: Vec<SongNote>, times: &Times) -> Vec<SongNote> {
+    let instrument_of =
+        |note: &SongNote| track.instruments().get(usize::from(note.instrument).wrapping_sub(1));
     let mut detunings = [Detuning::default(); 256];
-    for note in notes.iter_mut() {
-        let instrument = track.instruments().get(usize::from(note.instrument).wrapping_sub(1));
-        let offset = instrument.map_or(0.0, |instrument| instrument.pitch_offset);
+    for note in &mut notes {
+        let offset = instrument_of(note).map_or(0.0, |instrument| instrument.pitch_offset);
         note.points.iter_mut().for_each(|point| point.pitch += offset);
         detunings[usize::from(note.instrument)].count(note.first_pitch());
     }
-    for note in notes {
+    let mut tuned = Vec::with_capacity(notes.len());
+    for mut note in notes {
         let detuning = detunings[usize::from(note.instrument)].semitones();
-        note.key = (note.first_pitch() - detuning).round().clamp(0.0, 127.0);
+        let key_of = |pitch: f32| (pitch - detuning).round().clamp(0.0, 127.0);
+        note.key = key_of(note.first_pitch());
+        // A second note would strike a drum again.
+        match instrument_of(&note).map(|instrument| instrument.kind) {
+            Some(Kind::Kick | Kind::Noise) => tuned.push(note),
+            _ => tuned.extend(glides::split(note, times, key_of)),
+        }
     }
+    tuned
 }
