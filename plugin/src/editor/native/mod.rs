@@ -43,6 +43,8 @@ pub struct Handler<C> {
     ctx: Context,
     repaint: RepaintNotifier,
     cursor: Cell<MouseCursor>,
+    /// On X11 the timer stops when its handle is dropped.
+    _timer: TimerHandle,
     window: WindowContext,
 }
 
@@ -63,7 +65,6 @@ impl<C: Contents> Handler<C> {
                 waker.request_redraw_after(request.delay);
             });
             contents.prepare(&ctx, &window);
-            window.create_timer(POLL_INTERVAL)?;
             Ok(Self {
                 contents: contents.into(),
                 input: Input::new(painter.max_texture_side()).into(),
@@ -71,6 +72,7 @@ impl<C: Contents> Handler<C> {
                 ctx,
                 repaint,
                 cursor: Default::default(),
+                _timer: window.create_timer(POLL_INTERVAL)?,
                 window,
             })
         })
