@@ -187,13 +187,16 @@ fn tune(track: &Track, mut notes: Vec<SongNote>, times: &Times) -> Vec<SongNote>
     let mut tuned = Vec::with_capacity(notes.len());
     for mut note in notes {
         let detuning = detunings[usize::from(note.instrument)].semitones();
-        let key_of = |pitch: f32| (pitch - detuning).round().clamp(0.0, 127.0);
-        note.key = key_of(note.first_pitch());
+        note.key = nearest_key(note.first_pitch() - detuning);
         // A second note would strike a drum again.
         match instrument_of(&note).map(|instrument| instrument.kind) {
             Some(Kind::Kick | Kind::Noise) => tuned.push(note),
-            _ => tuned.extend(glides::split(note, times, key_of)),
+            _ => tuned.extend(glides::split(note, times, |pitch| nearest_key(pitch - detuning))),
         }
     }
     tuned
+}
+
+fn nearest_key(pitch: f32) -> f32 {
+    pitch.round().clamp(0.0, 127.0)
 }
