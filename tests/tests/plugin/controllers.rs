@@ -2,7 +2,7 @@
 
 use clack_host::events::event_types::MidiEvent;
 use midly::live::LiveEvent;
-use midly::{MetaMessage, MidiMessage, Smf, Timing, TrackEventKind};
+use midly::{MetaMessage, Smf, Timing, TrackEventKind};
 use rowlock_hosts::{Position, Stereo};
 use rowlock_player::bounce::Options;
 use rowlock_player::export::{Format, export};
@@ -126,9 +126,7 @@ fn inputs_of(file: &[u8]) -> Vec<(usize, Input)> {
                     frames_per_pulse =
                         f64::from(beat.as_int()) * 1e-6 * RATE / f64::from(pulses.as_int());
                 }
-                TrackEventKind::Midi { channel, message }
-                    if !matches!(message, MidiMessage::NoteOff { .. }) =>
-                {
+                TrackEventKind::Midi { channel, message } => {
                     let mut bytes = Vec::new();
                     LiveEvent::Midi { channel, message }.write_std(&mut bytes).unwrap();
                     let frame = (f64::from(pulse) * frames_per_pulse) as usize;

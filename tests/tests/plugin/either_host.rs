@@ -21,7 +21,7 @@ pub const APIS: [Api; 2] = [Api::Clap, Api::Vst3];
 pub enum Input {
     /// A parameter's name and value, as a user sees them.
     Set(&'static str, &'static str),
-    /// A note on, a control change or a bend.
+    /// A note on or off, a control change or a bend.
     Midi([u8; 3]),
 }
 
@@ -127,8 +127,20 @@ impl Host for Vst3Host {
                 let (channel, pitch, velocity) =
                     ((status & 15).into(), key.into(), f32::from(velocity) / 127.0);
                 event.sampleOffset = frame as i32;
-                event.__field0.noteOn =
-                    NoteOnEvent { channel, pitch, tuning: 0.0, velocity, length: 0, noteId: -1 };
+                if status < 0x90 {
+                    event.r#type = Event_::EventTypes_::kNoteOffEvent as u16;
+                    event.__field0.noteOff =
+                        NoteOffEvent { channel, pitch, tuning: 0.0, velocity, noteId: -1 };
+                } else {
+                    event.__field0.noteOn = NoteOnEvent {
+                        channel,
+                        pitch,
+                        tuning: 0.0,
+                        velocity,
+                        length: 0,
+                        noteId: -1,
+                    };
+                }
                 self.inputs.events.push(event);
             }
         }
