@@ -8,6 +8,7 @@ mod compat;
 mod etracker;
 mod protracker;
 mod result;
+mod saa_trace;
 mod stmf;
 mod vgm;
 mod x16;

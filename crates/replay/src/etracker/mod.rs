@@ -4,15 +4,12 @@ mod channel;
 mod cursor;
 mod sequencer;
 
-use std::fmt::Write;
-
-use rowlock_chips::saa1099::registers::SOUND;
 use rowlock_engines::saa1099::{CLOCK, ScoreWriter};
 use rowlock_formats::LoadError;
 use rowlock_formats::etracker::{CHANNELS, Tune};
 use rowlock_timeline::{Ending, Recorder};
 
-use crate::Replay;
+use crate::{Replay, saa_trace};
 use cursor::Reader;
 use sequencer::Sequencer;
 
@@ -58,17 +55,11 @@ pub(super) fn replay(tune: Tune) -> Result<Replay, LoadError> {
     Ok(Replay { about, timeline, score, sheet: Some(Box::new(tune)) })
 }
 
-/// A line for each tick: position, line and tick, then the registers that shape the sound.
 pub(super) fn trace(tune: &Tune) -> Result<String, LoadError> {
     check_first_pass(tune)?;
     let mut text = String::new();
     Sequencer::default().play_pass(tune, &mut Reader::new(tune.data()), |tick| {
-        // Writing to a string cannot fail.
-        let _ = write!(text, "{} {} {}", tick.place.order, tick.place.row, tick.number);
-        for register in SOUND {
-            let _ = write!(text, " {:02X}", tick.registers.get(register));
-        }
-        text.push('\n');
+        saa_trace::add_line(&mut text, tick.place, tick.number, &tick.registers);
         Ok(())
     })?;
     Ok(text)

@@ -5,15 +5,12 @@ mod commands;
 mod pitch;
 mod sequencer;
 
-use std::fmt::Write;
-
-use rowlock_chips::saa1099::registers::SOUND;
 use rowlock_engines::saa1099::{CLOCK, ScoreWriter};
 use rowlock_formats::stmf::{CHANNELS, Tune};
 use rowlock_formats::{LoadError, SongFile};
 use rowlock_timeline::Recorder;
 
-use crate::Replay;
+use crate::{Replay, saa_trace};
 use sequencer::Sequencer;
 
 pub(super) fn replay(tune: Tune) -> Result<Replay, LoadError> {
@@ -44,18 +41,12 @@ pub(super) fn replay(tune: Tune) -> Result<Replay, LoadError> {
     Ok(Replay { about: tune.about.clone(), timeline, score, sheet: Some(Box::new(tune)) })
 }
 
-/// A line for each tick: position, line and tick, then the registers that shape the sound.
 pub(super) fn trace(tune: &Tune) -> Result<String, LoadError> {
     let (mut text, mut ticks) = (String::new(), 0);
     Sequencer::default().play_pass(tune, |tick| {
         Recorder::check_length(ticks, CHANNELS)?;
         ticks += 1;
-        // Writing to a string cannot fail.
-        let _ = write!(text, "{} {} {}", tick.place.order, tick.place.row, tick.number);
-        for register in SOUND {
-            let _ = write!(text, " {:02X}", tick.registers.get(register));
-        }
-        text.push('\n');
+        saa_trace::add_line(&mut text, tick.place, tick.number, tick.registers);
         Ok(())
     })?;
     Ok(text)
