@@ -12,6 +12,8 @@ mod file;
 mod foreign;
 mod load;
 mod options;
+#[allow(dead_code, unused_imports)]
+pub mod pc;
 pub mod protracker;
 pub mod sheet;
 pub mod stmf;

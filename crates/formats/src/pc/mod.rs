@@ -1,0 +1,26 @@
+//! What XM, S3M and IT share: samples, envelopes, patterns in order, and the limits on them.
+
+mod bytes;
+mod envelope;
+mod patterns;
+mod pcm;
+
+pub(crate) use bytes::Bytes;
+pub use envelope::{Envelope, Point, Span};
+pub use patterns::{Order, Patterns};
+pub(crate) use pcm::{Coding, Layout, SampleBudget};
+pub use pcm::{Depth, Loop, Pcm};
+
+use crate::LoadError;
+
+/// The most channels that a song may have.
+pub const MAX_CHANNELS: usize = 64;
+
+/// Refuses a count from a file's header that is over `most`.
+pub(crate) fn check_limit(what: &'static str, count: usize, most: usize) -> Result<(), LoadError> {
+    if count > most { Err(LoadError::OverLimit { what, limit: most.to_string() }) } else { Ok(()) }
+}
+
+pub(crate) fn channel_names(channels: usize) -> Vec<String> {
+    (1..=channels).map(|number| format!("Channel {number}")).collect()
+}
