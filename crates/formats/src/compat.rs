@@ -50,6 +50,8 @@ fn narrow(song: AnySong) -> Result<Song, LoadError> {
         AnySong::Zsm(log) => return Ok(Song::Zsm(log)),
         AnySong::X16(song) => return Ok(Song::X16(song)),
         AnySong::ETracker(tune) => tune.about.format,
+        AnySong::Xm(module) => module.about.format,
+        AnySong::S3m(module) => module.about.format,
     };
     Err(LoadError::Unsupported(format!("`Song` holds no {format} song: use `AnySong::parse`")))
 }

@@ -12,15 +12,16 @@ mod file;
 mod foreign;
 mod load;
 mod options;
-#[allow(dead_code, unused_imports)]
 pub mod pc;
 pub mod protracker;
+pub mod s3m;
 pub mod sheet;
 pub mod stmf;
 pub mod text;
 mod unpack;
 pub mod vgm;
 pub mod x16;
+pub mod xm;
 pub mod zsm;
 
 pub use about::{About, Archive, SubSong};
@@ -40,6 +41,8 @@ pub enum AnySong {
     Zsm(zsm::Log),
     X16(x16::Song),
     ETracker(etracker::Tune),
+    Xm(xm::Module),
+    S3m(s3m::Module),
 }
 
 /// A format's reader. It returns `None` for a file of another format, and an error for a damaged
@@ -47,9 +50,11 @@ pub enum AnySong {
 type Reader = fn(&SongFile) -> Option<Result<AnySong, LoadError>>;
 
 /// Strong signatures come first, and formats that have none come last.
-const READERS: [Reader; 11] = [
+const READERS: [Reader; 13] = [
     |file| Some(vgm::read(file)?.map(AnySong::Vgm)),
     |file| Some(protracker::read_tagged(file)?.map(AnySong::Mod)),
+    |file| Some(xm::read(file)?.map(AnySong::Xm)),
+    |file| Some(s3m::read(file)?.map(AnySong::S3m)),
     |file| Some(etracker::read(file)?.map(AnySong::ETracker)),
     |file| Some(zsm::read(file)?.map(AnySong::Zsm)),
     |file| Some(stmf::read(file)?.map(AnySong::Stmf)),
@@ -86,8 +91,11 @@ impl AnySong {
                 archive::open(files, options.archive_song.as_deref(), read)
             }
         }?;
-        if let Self::Mod(module) = &mut song {
-            module.choose(options)?;
+        match &mut song {
+            Self::Mod(module) => module.choose(options)?,
+            Self::Xm(song) => song.about.first_order = song.patterns.first_order(options)?,
+            Self::S3m(song) => song.about.first_order = song.patterns.first_order(options)?,
+            _ => {}
         }
         Ok(song)
     }
@@ -112,6 +120,8 @@ impl AnySong {
             Self::Zsm(log) => return (&mut log.archive, &mut log.warnings),
             Self::X16(song) => &mut song.about,
             Self::ETracker(tune) => &mut tune.about,
+            Self::Xm(module) => &mut module.about,
+            Self::S3m(module) => &mut module.about,
         };
         (&mut about.archive, &mut about.warnings)
     }

@@ -21,8 +21,6 @@ const KNOWN: [(&str, &[Signature]); 8] = [
     (
         SAVE_AS_MOD,
         &[
-            ("a FastTracker 2 module (XM)", 0, b"Extended Module:"),
-            ("a Scream Tracker 3 module (S3M)", 44, b"SCRM"),
             ("an Impulse Tracker module (IT)", 0, b"IMPM"),
             ("a Scream Tracker 2 module (STM)", 20, b"!Scream!"),
             ("a MultiTracker module (MTM)", 0, b"MTM\x10"),

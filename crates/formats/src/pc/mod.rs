@@ -2,11 +2,15 @@
 
 mod bytes;
 mod envelope;
+mod extensions;
 mod patterns;
 mod pcm;
+pub(crate) mod text_rows;
+pub(crate) mod words;
 
 pub(crate) use bytes::Bytes;
 pub use envelope::{Envelope, Point, Span};
+pub(crate) use extensions::Extensions;
 pub use patterns::{Order, Patterns};
 pub(crate) use pcm::{Coding, Layout, SampleBudget};
 pub use pcm::{Depth, Loop, Pcm};

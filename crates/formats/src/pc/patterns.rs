@@ -1,5 +1,7 @@
 use std::sync::Arc;
 
+use crate::{LoadError, ReadOptions};
+
 /// One entry of a song's list of patterns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Order {
@@ -47,6 +49,23 @@ impl<Cell: Clone + Default> Patterns<Cell> {
 
     pub fn orders(&self) -> &[Order] {
         &self.orders
+    }
+
+    /// The first order from `order` on that has a pattern, unless the song ends before one.
+    pub fn next_played(&self, order: usize) -> Option<usize> {
+        let skipped = self.orders.get(order..)?.iter().position(|&it| it != Order::Skip)?;
+        Some(order + skipped).filter(|&order| self.orders[order] != Order::End)
+    }
+
+    /// The order to start at: the first with a pattern, from the user's choice on.
+    pub(crate) fn first_order(&self, options: &ReadOptions) -> Result<usize, LoadError> {
+        let chosen = options.first_order.unwrap_or(0);
+        let played = || (0..self.orders.len()).filter(|&order| self.rows(order) > 0);
+        played().find(|&order| order >= chosen).ok_or_else(|| {
+            let last = played().next_back().unwrap_or(0);
+            let cause = format!("the song has no order {chosen} to start at; its last is {last}");
+            LoadError::Unsupported(cause)
+        })
     }
 
     /// The number of rows at an order: none for a marker, or past the last order.

@@ -45,6 +45,8 @@ fn shown(song: AnySong) -> Vec<String> {
         AnySong::Zsm(log) => return log.warnings,
         AnySong::X16(song) => song.about,
         AnySong::ETracker(tune) => tune.about,
+        AnySong::Xm(module) => module.about,
+        AnySong::S3m(module) => module.about,
         _ => panic!("a format is missing here"),
     };
     [vec![about.title, about.author, about.variant], about.instruments, about.warnings].concat()

@@ -67,8 +67,7 @@ fn known_formats_are_refused_by_name_with_advice() {
     let mut furnace = flate2::write::ZlibEncoder::new(Vec::new(), Default::default());
     std::io::Write::write_all(&mut furnace, b"-Furnace module-\xc5\0").unwrap();
     let cases = [
-        (b"Extended Module: a".to_vec(), "(XM)", "OpenMPT"),
-        ([&[0; 44][..], b"SCRM"].concat(), "(S3M)", "OpenMPT"),
+        ([&[0; 44][..], b"PTMF"].concat(), "(PTM)", "OpenMPT"),
         (b"IMPMa".to_vec(), "(IT)", "OpenMPT"),
         (furnace.finish().unwrap(), "(FUR)", "ZSM"),
         (b"Rar!\x1a\x07\0".to_vec(), "RAR", "unpack"),

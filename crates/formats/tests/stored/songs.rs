@@ -2,7 +2,7 @@
 
 use rowlock_formats::protracker::{Draft, Sample};
 use rowlock_formats::sheet::Sheet;
-use rowlock_formats::{About, AnySong, ReadOptions, SongFile};
+use rowlock_formats::{About, AnySong, ReadOptions, SongFile, s3m, xm};
 
 pub fn module(title: &str) -> Vec<u8> {
     let mut random = fastrand::Rng::with_seed(1);
@@ -63,6 +63,8 @@ pub fn all() -> Vec<(&'static str, Vec<u8>)> {
         ("CMT", cmt),
         ("compiled", [&b"STMF\x12\x0d\0\x0f\0\x11\0\x13\0\0\0\0\0\0\0"[..], &position].concat()),
         ("E-Tracker", etracker()),
+        ("XM", xm::Draft::new(&[&["C-4 01 40 A04 | G-4 01 P8"]]).to_bytes()),
+        ("S3M", s3m::Draft::new(&[&["C-4 01 64 D04 | G-4 01"]]).to_bytes()),
         ("JSON", json.into()),
         ("JSON in UTF-16", utf16(json)),
         ("TOML", toml.into()),
@@ -90,6 +92,8 @@ pub fn content(file: &SongFile) -> Result<String, String> {
         AnySong::Zsm(log) => format!("{:?}", (log.warnings, log.commands)),
         AnySong::X16(song) => format!("{:?}", (plain(&song.about), song.to_x16p())),
         AnySong::ETracker(tune) => format!("{:?}", (plain(&tune.about), tune.rows(0))),
+        AnySong::Xm(it) => format!("{:?}", (plain(&it.about), it.instruments, it.patterns)),
+        AnySong::S3m(it) => format!("{:?}", (plain(&it.about), it.samples, it.patterns)),
         _ => panic!("a format is missing here"),
     })
 }
