@@ -7,5 +7,7 @@ pub mod dsp;
 pub mod paula;
 pub mod resample;
 pub mod saa1099;
+#[doc(hidden)]
+pub mod sampler;
 pub mod vera;
 pub mod ym2151;

@@ -21,7 +21,11 @@ pub fn load(
     check_beats(&track, options)?;
     track.about().warnings.iter().for_each(|warning| warn(path, warning));
     if let Some(chip) = settings.chip.filter(|&chip| !track.plays_on(chip)) {
-        bail!("this {} song cannot be played on the {} engine", track.chip().name(), chip.name());
+        bail!(
+            "this {} song cannot be played on the {} engine",
+            track.own_chip().name(),
+            chip.name()
+        );
     }
     check_orders(&track, &settings.sync)?;
     Ok(Arc::new(track))

@@ -17,3 +17,41 @@ impl Chip {
         }
     }
 }
+
+/// What a song can be written for. The sample mixer plays only its own songs, so it is no [`Chip`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum AnyChip {
+    Paula,
+    X16,
+    Saa1099,
+    /// The sample mixer, which plays XM, S3M and IT.
+    Sampler,
+}
+
+impl AnyChip {
+    pub fn name(self) -> &'static str {
+        self.target().map_or("Sampler", Chip::name)
+    }
+
+    /// The chip by the name that other songs are played on it, if they can be.
+    pub fn target(self) -> Option<Chip> {
+        Chip::ALL.into_iter().find(|&chip| self == chip)
+    }
+}
+
+impl From<Chip> for AnyChip {
+    fn from(chip: Chip) -> Self {
+        match chip {
+            Chip::Paula => Self::Paula,
+            Chip::X16 => Self::X16,
+            Chip::Saa1099 => Self::Saa1099,
+        }
+    }
+}
+
+impl PartialEq<Chip> for AnyChip {
+    fn eq(&self, chip: &Chip) -> bool {
+        *self == Self::from(*chip)
+    }
+}

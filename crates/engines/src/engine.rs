@@ -7,11 +7,11 @@ use rowlock_chips::dsp::{Groups, Signal};
 use rowlock_chips::paula::Amiga;
 use rowlock_timeline::{Clock, Position, TickCount, Timeline};
 
-use crate::Chip;
+use crate::AnyChip;
 
 /// The writes that a chip gets on each tick of a timeline, and the checkpoints that seeks need.
 pub trait Score: Any + Send + Sync {
-    fn chip(&self) -> Chip;
+    fn chip(&self) -> AnyChip;
 
     /// The machines of a translation. A song on its own chip is one machine, and has none.
     fn members(&self) -> &[Member] {

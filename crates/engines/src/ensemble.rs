@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rowlock_chips::dsp::{Groups, Ramp, Signal};
 use rowlock_chips::paula::Video;
 
-use crate::{Chip, Engine, EngineOptions, Member, Score, SeekHistory};
+use crate::{AnyChip, Chip, Engine, EngineOptions, Member, Score, SeekHistory};
 
 pub struct Ensemble {
     chip: Chip,
@@ -23,8 +23,8 @@ impl Ensemble {
 }
 
 impl Score for Ensemble {
-    fn chip(&self) -> Chip {
-        self.chip
+    fn chip(&self) -> AnyChip {
+        self.chip.into()
     }
 
     fn members(&self) -> &[Member] {

@@ -9,10 +9,11 @@ mod ensemble;
 mod onsets;
 pub mod paula;
 pub mod saa1099;
+pub mod sampler;
 mod tick_writes;
 pub mod x16;
 
-pub use chip::Chip;
+pub use chip::{AnyChip, Chip};
 pub use engine::{Engine, EngineOptions, Member, Score, SeekHistory};
 pub use ensemble::Ensemble;
 pub use onsets::SaaOnsets;

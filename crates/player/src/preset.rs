@@ -6,7 +6,9 @@ use serde_json::{Map, Value, json};
 
 use crate::options::LoadOptions;
 use crate::saved;
-use crate::settings::{Chip, Keys, Led, Model, Outputs, Repeat, Settings, SyncMode, Video};
+use crate::settings::{
+    Chip, FullSettings, Keys, Led, Model, Outputs, Repeat, Settings, Strip, SyncMode, Video,
+};
 
 /// The plugin's VST3 class ID.
 pub const VST3_CLASS_ID: [u8; 16] = *b"RowlockTrackerV1";
@@ -17,9 +19,18 @@ pub const SILENT_DB: f32 = -60.0;
 
 /// The plugin's state as its VST3 side stores it. CLAP puts its length first, in eight bytes.
 pub fn state(file: &SongFile, options: &LoadOptions, settings: &Settings) -> String {
+    state_with(file, options, parameters(settings, settings.mix.strips.iter()))
+}
+
+/// The state as [`state`] gives it, with a strip for every channel.
+pub fn full_state(file: &SongFile, options: &LoadOptions, settings: &FullSettings) -> String {
+    state_with(file, options, parameters(settings, settings.strips()))
+}
+
+fn state_with(file: &SongFile, options: &LoadOptions, parameters: Map<String, Value>) -> String {
     json!({
         "version": env!("CARGO_PKG_VERSION"),
-        "params": parameters(settings),
+        "params": parameters,
         "fields": { "song": saved::save(file, options) },
     })
     .to_string()
@@ -35,7 +46,10 @@ pub fn vstpreset(state: &str) -> Vec<u8> {
     [&header.concat(), state.as_bytes(), &list.concat()].concat()
 }
 
-fn parameters(settings: &Settings) -> Map<String, Value> {
+fn parameters<'a>(
+    settings: &Settings,
+    strips: impl Iterator<Item = &'a Strip>,
+) -> Map<String, Value> {
     let Settings { chip, audition, sync, amiga, mix, live } = settings;
     let choice = |id: &str| json!({ "string": id });
     let int = |value: i32| json!({ "i32": value });
@@ -97,7 +111,7 @@ fn parameters(settings: &Settings) -> Map<String, Value> {
         ("keys_instrument", int(live.instrument.unwrap_or(0).into())),
         ("send_notes", switch(live.sends_notes)),
     ];
-    let strips = (1..).zip(&mix.strips).flat_map(|(number, strip): (u8, _)| {
+    let strips = (1..).zip(strips).flat_map(|(number, strip): (u8, _)| {
         [
             ("mute", switch(strip.mute)),
             ("solo", switch(strip.solo)),

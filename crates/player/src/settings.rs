@@ -1,9 +1,71 @@
 //! All that the user can set.
 
+use std::ops::{Deref, DerefMut};
+
 pub use rowlock_chips::paula::{Amiga, Led, Model, Video};
-pub use rowlock_engines::Chip;
+pub use rowlock_engines::{AnyChip, Chip};
 use rowlock_timeline::ChannelSet;
-pub use rowlock_timeline::MAX_CHANNELS;
+
+/// The channels whose strips are in [`Mix::strips`].
+pub const MAX_CHANNELS: usize = 32;
+/// The most channels that a song can have. [`FullSettings`] has a strip for each.
+pub const MAX_SONG_CHANNELS: usize = rowlock_timeline::MAX_CHANNELS;
+
+/// [`Settings`], which it dereferences to, and the controls that they have no room for.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct FullSettings {
+    pub base: Settings,
+    /// The strips of channels 33 to 64.
+    pub upper_strips: [Strip; MAX_SONG_CHANNELS - MAX_CHANNELS],
+}
+
+impl FullSettings {
+    /// The strip of a channel, counted from 0.
+    pub fn strip(&self, channel: usize) -> &Strip {
+        self.base
+            .mix
+            .strips
+            .get(channel)
+            .unwrap_or_else(|| &self.upper_strips[channel - MAX_CHANNELS])
+    }
+
+    /// Every channel's strip, in order.
+    pub fn strips(&self) -> impl Iterator<Item = &Strip> + Clone {
+        self.base.mix.strips.iter().chain(&self.upper_strips)
+    }
+
+    pub fn strips_mut(&mut self) -> impl Iterator<Item = &mut Strip> {
+        self.base.mix.strips.iter_mut().chain(&mut self.upper_strips)
+    }
+
+    /// The channels that mutes and solos let through, in a song with this many.
+    pub fn heard_channels(&self, channels: usize) -> ChannelSet {
+        let strips = self.strips().take(channels);
+        let soloing = strips.clone().any(|strip| strip.solo);
+        let heard = strips.enumerate().filter(|(_, strip)| !strip.mute && (strip.solo || !soloing));
+        heard.map(|(channel, _)| channel).collect()
+    }
+}
+
+impl From<Settings> for FullSettings {
+    fn from(base: Settings) -> Self {
+        Self { base, upper_strips: Default::default() }
+    }
+}
+
+impl Deref for FullSettings {
+    type Target = Settings;
+    fn deref(&self) -> &Settings {
+        &self.base
+    }
+}
+
+impl DerefMut for FullSettings {
+    fn deref_mut(&mut self) -> &mut Settings {
+        &mut self.base
+    }
+}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Settings {
@@ -87,9 +149,7 @@ pub struct Mix {
 impl Mix {
     /// The channels that mutes and solos let through, in a song with this many.
     pub fn heard_channels(&self, channels: usize) -> ChannelSet {
-        let strips = &self.strips[..channels];
-        let soloing = strips.iter().any(|strip| strip.solo);
-        (0..channels).filter(|&at| !strips[at].mute && (strips[at].solo || !soloing)).collect()
+        FullSettings::from(Settings { mix: *self, ..Settings::default() }).heard_channels(channels)
     }
 }
 

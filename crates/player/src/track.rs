@@ -1,6 +1,6 @@
 use std::sync::{Arc, OnceLock};
 
-use rowlock_engines::{Chip, Score};
+use rowlock_engines::{AnyChip, Chip, Score};
 use rowlock_formats::sheet::Sheet;
 use rowlock_formats::{About, AnySong, LoadError, SongFile};
 use rowlock_replay::{Replay, replay};
@@ -10,6 +10,9 @@ use rowlock_translate::{
 };
 
 use crate::options::LoadOptions;
+
+/// The plugin's buses beside the main one.
+const SIDE_BUSES: usize = 31;
 
 /// A song that is ready to play. It never changes, so threads share it freely.
 pub struct Track {
@@ -59,7 +62,7 @@ impl Track {
             analysis,
             live: None,
         };
-        if chips.iter().any(|&chip| chip != track.chip()) {
+        if chips.iter().any(|&chip| track.own_chip() != chip) {
             track.translate(chips);
         }
         track.about.warnings.extend(track.override_warnings(chips));
@@ -122,7 +125,10 @@ impl Track {
 
     /// The index in `scores` of the one for a chip, or else of the song's own.
     pub(crate) fn score_index(&self, chip: Option<Chip>) -> usize {
-        self.scores.iter().position(|score| Some(score.chip()) == chip).unwrap_or(0)
+        self.scores
+            .iter()
+            .position(|score| chip.is_some_and(|chip| score.chip() == chip))
+            .unwrap_or(0)
     }
 
     pub fn about(&self) -> &About {
@@ -150,8 +156,25 @@ impl Track {
     }
 
     /// The chip that the song was written for.
-    pub fn chip(&self) -> Chip {
+    pub fn own_chip(&self) -> AnyChip {
         self.scores[0].chip()
+    }
+
+    /// The chip that the song was written for, or Paula in place of the sample mixer.
+    pub fn chip(&self) -> Chip {
+        self.own_chip().target().unwrap_or(Chip::Paula)
+    }
+
+    /// The bus of an instrument, from 1, when outputs go by instrument. Bus 0 is the main bus. In
+    /// an XM, S3M or IT, the instruments that sound take buses 1 to 31 in turn. In other songs,
+    /// each has the bus of its own number.
+    pub fn instrument_bus(&self, instrument: u8) -> usize {
+        match self.own_chip() {
+            AnyChip::Sampler => {
+                self.instrument_buses.rank(instrument).map_or(0, |rank| 1 + rank % SIDE_BUSES)
+            }
+            _ => instrument.into(),
+        }
     }
 
     pub fn plays_on(&self, chip: Chip) -> bool {

@@ -9,6 +9,7 @@ mod etracker;
 mod protracker;
 mod result;
 mod saa_trace;
+pub mod sampler;
 mod stmf;
 mod vgm;
 mod x16;

@@ -17,6 +17,6 @@ pub use channels::{ChannelSet, MAX_CHANNELS, MAX_LANES};
 pub use clock::{Clock, Scale};
 pub use mapping::{Pulse, map_beats};
 pub use rows::{Place, Row, StatedMetre};
-pub use ticks::{Ending, InstrumentBuses, Recorder, Timeline};
+pub use ticks::{Ending, InstrumentBuses, Recorder, Recording, Timeline};
 pub use units::{Beats, Position, SongSeconds, TickCount, unroll};
 pub use voice::Voice;

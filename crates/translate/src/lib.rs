@@ -13,6 +13,7 @@ mod paula;
 mod registry;
 mod saa1099;
 mod sample;
+mod sampler;
 mod song;
 mod target;
 mod translator;

@@ -7,7 +7,7 @@ use rowlock_timeline::Timeline;
 
 use crate::song::{Palette, Source};
 use crate::target::Target;
-use crate::{paula, saa1099, x16};
+use crate::{paula, saa1099, sampler, x16};
 
 /// Adds the score's samples and waves to `palette`.
 pub fn source(
@@ -15,10 +15,11 @@ pub fn source(
     timeline: &Timeline,
     palette: &mut Palette,
 ) -> Box<dyn Source> {
-    match score.chip() {
-        Chip::Paula => Box::new(paula::PaulaSource::new(own(score), timeline, palette)),
-        Chip::X16 => Box::new(x16::X16Source::new(own(score), timeline, palette)),
-        Chip::Saa1099 => Box::new(saa1099::SaaSource(own(score))),
+    match score.chip().target() {
+        Some(Chip::Paula) => Box::new(paula::PaulaSource::new(own(score), timeline, palette)),
+        Some(Chip::X16) => Box::new(x16::X16Source::new(own(score), timeline, palette)),
+        Some(Chip::Saa1099) => Box::new(saa1099::SaaSource(own(score))),
+        None => Box::new(sampler::SamplerSource::new(own(score), timeline, palette)),
     }
 }
 

@@ -17,7 +17,7 @@ pub fn analyse(score: Arc<dyn Score>, timeline: &Timeline, overrides: &Overrides
     let (own, mut palette) = (score.chip(), Palette::default());
     let source = registry::source(score, timeline, &mut palette);
     let mut song = SongAnalysis::new(own, source, palette, timeline);
-    for chip in Chip::ALL.into_iter().filter(|&chip| chip != own) {
+    for chip in Chip::ALL.into_iter().filter(|&chip| own != chip) {
         let target = registry::target(chip);
         for (number, automatic) in (0..=u8::MAX).zip(target.choose(&song)) {
             let own_timbres = target.own_timbres(&song.profiles[usize::from(number)]);
@@ -51,7 +51,7 @@ pub fn translate(
     chips: &[Chip],
 ) -> Translation {
     let is_live = Chip::ALL.iter().all(|chip| chips.contains(chip));
-    let is_wanted = |chip: &Chip| chips.contains(chip) && *chip != song.chip;
+    let is_wanted = |chip: &Chip| chips.contains(chip) && song.chip != *chip;
     let chips: Vec<Chip> = Chip::ALL.into_iter().filter(is_wanted).collect();
     let map_for = |chip| VoiceMap::new(song, chip, registry::target(chip).wave_rule(), overrides);
     let maps: Vec<_> = chips.iter().copied().map(map_for).collect();

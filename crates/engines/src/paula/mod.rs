@@ -13,7 +13,7 @@ use rowlock_timeline::TickCount;
 pub use rowlock_chips::paula::channel_peak;
 pub use score::{PaulaScore, PaulaScoreBuilder};
 
-use crate::{Chip, Engine, EngineOptions, Score, SeekHistory};
+use crate::{AnyChip, Engine, EngineOptions, Score, SeekHistory};
 
 /// The most DMA channels in one score. A translation that needs more is split over several.
 pub const MAX_DMA_CHANNELS: usize = 32;
@@ -29,8 +29,8 @@ const RECENT_TICKS: u64 = 128;
 pub const C2_HERTZ: f32 = 3_546_895.0 / 428.0;
 
 impl Score for PaulaScore {
-    fn chip(&self) -> Chip {
-        Chip::Paula
+    fn chip(&self) -> AnyChip {
+        AnyChip::Paula
     }
 
     fn engine(self: Arc<Self>, rate: f64) -> Box<dyn Engine> {

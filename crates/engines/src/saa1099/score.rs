@@ -7,7 +7,7 @@ use super::history::GeneratorHistory;
 use super::state::{ChipState, Observer};
 use super::writes::Writes;
 use super::{MAX_CHIPS, SaaEngine};
-use crate::{Chip, Engine, Score};
+use crate::{AnyChip, Engine, Score};
 
 /// A checkpoint is taken after this much work, counting one for each tick and each write.
 const CHECKPOINT_WORK: usize = 64;
@@ -124,8 +124,8 @@ impl SaaScore {
 }
 
 impl Score for SaaScore {
-    fn chip(&self) -> Chip {
-        Chip::Saa1099
+    fn chip(&self) -> AnyChip {
+        AnyChip::Saa1099
     }
 
     fn engine(self: Arc<Self>, rate: f64) -> Box<dyn Engine> {

@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 use rowlock_chips::{vera, ym2151};
 
-use crate::{Chip, Engine, Score};
+use crate::{AnyChip, Engine, Score};
 pub use board::Board;
 use rowlock_timeline::Timeline;
 
@@ -127,8 +127,8 @@ impl X16Score {
 }
 
 impl Score for X16Score {
-    fn chip(&self) -> Chip {
-        Chip::X16
+    fn chip(&self) -> AnyChip {
+        AnyChip::X16
     }
 
     fn engine(self: Arc<Self>, rate: f64) -> Box<dyn Engine> {

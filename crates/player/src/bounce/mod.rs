@@ -23,6 +23,7 @@ pub use staged::write_file;
 pub use stems::stems_of_other_songs;
 
 pub use crate::output::{Container, Depth, Options, Split};
+use crate::settings::FullSettings;
 use crate::track::Track;
 use encoder::{Encoder, Spec};
 use plan::Plan;
@@ -82,7 +83,20 @@ pub fn bounce(
     stem_folder: Option<&Path>,
     progress: impl FnMut(u64, u64) -> ControlFlow<()>,
 ) -> Result<Report, BounceError> {
-    let plan = Plan::new(track, options, stem_folder.map(|_| options.split))?;
+    bounce_full(track, options, &options.settings.into(), mix, stem_folder, progress)
+}
+
+/// Renders as [`bounce`] does, with `settings` in place of those in `options`.
+pub fn bounce_full(
+    track: &Arc<Track>,
+    options: &Options,
+    settings: &FullSettings,
+    mix: Option<Destination>,
+    stem_folder: Option<&Path>,
+    progress: impl FnMut(u64, u64) -> ControlFlow<()>,
+) -> Result<Report, BounceError> {
+    let options = &Options { settings: settings.base, ..options.clone() };
+    let plan = Plan::new(track, options, *settings, stem_folder.map(|_| options.split))?;
     let spec = Spec {
         rate: options.rate,
         depth: options.depth,

@@ -9,7 +9,7 @@ use super::BounceError;
 use super::tail::Tail;
 use crate::output::{Marker, Options, RenderSchedule, SAME_MOMENT, Split};
 use crate::play::{Deck, Player};
-use crate::settings::{Live, Mix, Outputs, Repeat, Settings, Sync};
+use crate::settings::{FullSettings, Live, Outputs, Repeat, Sync};
 use crate::sync::{TimeBase, Transport};
 use crate::track::Track;
 
@@ -19,7 +19,7 @@ const MAX_MARKERS: usize = 2000;
 
 pub struct Plan<'a> {
     track: &'a Arc<Track>,
-    settings: Settings,
+    settings: FullSettings,
     schedule: RenderSchedule<'a>,
     start: f64,
     rate: f64,
@@ -38,6 +38,7 @@ impl<'a> Plan<'a> {
     pub fn new(
         track: &'a Arc<Track>,
         options: &Options,
+        mut settings: FullSettings,
         split: Option<Split>,
     ) -> Result<Self, BounceError> {
         let counted = options.counted_sync();
@@ -52,11 +53,11 @@ impl<'a> Plan<'a> {
             Some(Split::Channel) => Outputs::Channel,
             Some(Split::Instrument) => Outputs::Instrument,
         };
-        let mut mix = Mix { outputs, ..options.settings.mix };
-        mix.strips.iter_mut().for_each(|strip| strip.bus = None);
+        settings.mix.outputs = outputs;
+        settings.strips_mut().for_each(|strip| strip.bus = None);
         let sync = if plays_on { Sync { repeat: Repeat::AsWritten, ..counted } } else { counted };
         // A launch mode would wait for keys that never come.
-        let settings = Settings { sync, mix, live: Live::default(), ..options.settings };
+        (settings.sync, settings.live) = (sync, Live::default());
         let schedule = RenderSchedule::new(track, &sync, options.bpm);
 
         let rate = f64::from(options.rate);
@@ -115,6 +116,7 @@ impl<'a> Plan<'a> {
     ) -> Result<(), BounceError> {
         let mut player = Player::new(self.rate, self.buses);
         player.show_channels(false);
+        player.number_instrument_buses();
         drop(player.load(Deck::new(self.track.clone(), self.rate)));
         let mut gains = [gain; CHUNK];
         for done in (0..self.song_frames).step_by(CHUNK) {
@@ -128,13 +130,19 @@ impl<'a> Plan<'a> {
             };
             let mut taken = Ok(());
             let frames = (self.song_frames - done).min(CHUNK as u64) as usize;
-            player.process(&transport, &self.settings, frames, |chunk| {
-                let gains = &mut gains[..chunk.frames];
-                self.fade(done + chunk.offset as u64, gain, gains);
-                if taken.is_ok() {
-                    taken = sink(chunk.buses, gains);
-                }
-            });
+            player.perform_full(
+                &transport,
+                |_| (self.settings, None),
+                &[],
+                frames,
+                |chunk| {
+                    let gains = &mut gains[..chunk.frames];
+                    self.fade(done + chunk.offset as u64, gain, gains);
+                    if taken.is_ok() {
+                        taken = sink(chunk.buses, gains);
+                    }
+                },
+            );
             taken?;
         }
         let Some(tail) = &self.tail else { return Ok(()) };

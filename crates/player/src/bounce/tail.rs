@@ -9,8 +9,8 @@ use rowlock_timeline::Position;
 use super::BounceError;
 use super::signals::peak;
 use crate::output::{RenderSchedule, Segment};
-use crate::play::{TickCursor, add, bus_and_gain};
-use crate::settings::Settings;
+use crate::play::{BusOrder, TickCursor, add, bus_and_gain};
+use crate::settings::FullSettings;
 use crate::sync::PlaySpan;
 use crate::track::Track;
 
@@ -24,7 +24,7 @@ const QUIET: f32 = 1e-4;
 
 pub struct Tail<'a> {
     track: &'a Track,
-    settings: Settings,
+    settings: FullSettings,
     schedule: RenderSchedule<'a>,
     /// The tail's start, in the schedule's seconds.
     start: f64,
@@ -44,7 +44,7 @@ impl<'a> Tail<'a> {
     /// Plays ahead, to learn how long each lane rings.
     pub fn new(
         track: &'a Track,
-        settings: &Settings,
+        settings: &FullSettings,
         schedule: RenderSchedule<'a>,
         start: f64,
         rate: f64,
@@ -67,14 +67,14 @@ impl<'a> Tail<'a> {
             }
         }
 
-        let heard = settings.mix.heard_channels(timeline.channels());
+        let heard = settings.heard_channels(timeline.channels());
         for ((&owner, &voice), until) in timeline.owners().iter().zip(voices).zip(heard_until) {
             let (end, fade) = match until {
                 _ if until == 0 || !heard.contains(owner) => (0, 0),
                 _ if until > frames_in(LONGEST) => (frames_in(RELEASE), frames_in(RELEASE)),
                 _ => (until + frames_in(CLOSE), frames_in(CLOSE)),
             };
-            let (bus, gain) = bus_and_gain(&settings.mix, track, owner, voice);
+            let (bus, gain) = bus_and_gain(settings, track, BusOrder::ByNumber, owner, voice);
             tail.fades.push(LaneFade { bus, gain, end, frames: fade });
         }
         tail

@@ -4,19 +4,29 @@ use rowlock_chips::dsp::{Groups, Ramp, Signal};
 use rowlock_timeline::{MAX_LANES, Voice};
 
 use super::fade::frames_to_note;
-use crate::settings::{Mix, Outputs};
+use crate::settings::{FullSettings, Outputs};
 use crate::sync::PlaySpan;
 use crate::track::Track;
 
 /// How long a lane takes to move to the bus of a new instrument, just before its note.
 const HANDOVER_SECONDS: f64 = 0.000_5;
 
+/// Which bus an instrument has.
+#[derive(Clone, Copy)]
+pub enum BusOrder {
+    /// The one that [`Track::instrument_bus`] gives.
+    Plugin,
+    /// That of its own number, which names its stem.
+    ByNumber,
+}
+
 pub struct Mixer {
     pub buses: Vec<Signal>,
+    pub bus_order: BusOrder,
     routes: [Route; MAX_LANES],
     /// The settings that the routes were last aimed at, or `None` if the routes depend on the song
     /// too.
-    aimed_at: Option<Mix>,
+    aimed_at: Option<FullSettings>,
     /// The frames until every route's ramps have finished.
     moving: usize,
     /// The lanes that will share a bus and a level once the ramps have finished.
@@ -54,6 +64,7 @@ impl Mixer {
         route.move_to(0, 0);
         Self {
             buses: vec![Signal::default(); buses.max(1)],
+            bus_order: BusOrder::Plugin,
             routes: [route; MAX_LANES],
             aimed_at: None,
             moving: 0,
@@ -76,17 +87,19 @@ impl Mixer {
 
     /// Starts ramps towards the user's settings, and towards the instruments of the tick at an
     /// index.
-    pub fn aim(&mut self, mix: &Mix, track: &Track, span: &PlaySpan, tick: usize) {
-        if self.aimed_at.as_ref() == Some(mix) {
+    pub fn aim(&mut self, settings: &FullSettings, track: &Track, span: &PlaySpan, tick: usize) {
+        if self.aimed_at.as_ref() == Some(settings) {
             return;
         }
-        self.aimed_at = (mix.outputs != Outputs::Instrument).then_some(*mix);
+        let mix = &settings.mix;
+        self.aimed_at = (mix.outputs != Outputs::Instrument).then_some(*settings);
         let timeline = track.timeline();
-        let heard = mix.heard_channels(timeline.channels());
+        let heard = settings.heard_channels(timeline.channels());
         let lanes = timeline.owners().iter().zip(timeline.lane_voices(tick));
         let mut targets = [(0, 0.0); MAX_LANES];
         for (lane, (route, (&owner, &voice))) in self.routes.iter_mut().zip(lanes).enumerate() {
-            let (strip, (bus, gain)) = (mix.strips[owner], bus_and_gain(mix, track, owner, voice));
+            let strip = settings.strip(owner);
+            let (bus, gain) = bus_and_gain(settings, track, self.bus_order, owner, voice);
             let gain = if heard.contains(owner) { gain } else { 0.0 };
             if std::mem::replace(&mut route.target_gain, gain) != gain {
                 let frames =
@@ -158,12 +171,21 @@ impl Mixer {
 
 /// Where the settings send a voice of a channel, and at what gain if it is not muted. The channel
 /// gives the strip and the voice gives the instrument, so a note that rings on keeps its own bus.
-pub fn bus_and_gain(mix: &Mix, track: &Track, channel: usize, voice: Voice) -> (usize, f32) {
-    let strip = &mix.strips[channel];
+pub fn bus_and_gain(
+    settings: &FullSettings,
+    track: &Track,
+    order: BusOrder,
+    channel: usize,
+    voice: Voice,
+) -> (usize, f32) {
+    let (mix, strip) = (&settings.mix, settings.strip(channel));
     let bus = strip.bus.map(usize::from).unwrap_or(match mix.outputs {
         Outputs::Mix => 0,
         Outputs::Channel => channel + 1,
-        Outputs::Instrument => track.instrument_buses.of_voice(voice),
+        Outputs::Instrument => match (order, track.instrument_buses.of_voice(voice)) {
+            (BusOrder::ByNumber, number) => number,
+            (BusOrder::Plugin, number) => track.instrument_bus(number as u8),
+        },
     });
     let gain = mix.gain * strip.level;
     (bus, if gain.is_finite() { gain } else { 0.0 })

@@ -16,10 +16,10 @@ use rowlock_timeline::SongSeconds;
 
 pub(crate) use cursor::TickCursor;
 pub use deck::Deck;
-pub(crate) use mixer::{add, bus_and_gain};
+pub(crate) use mixer::{BusOrder, add, bus_and_gain};
 
 use crate::midi::Event;
-use crate::settings::{Keys, Mix, Outputs, Settings};
+use crate::settings::{Chip, FullSettings, Keys, Outputs, Settings};
 use crate::sync::{Conductor, LOOP_END_FRAMES, PlaySpan, ROUNDING_FRAMES, Transport};
 use fade::{FadeIn, FadeOut};
 use keyboard::{KeyOutputs, Keyboard};
@@ -110,6 +110,11 @@ impl Player {
         self.shows_channels = shown;
     }
 
+    /// Gives every instrument the bus of its own number, however many there are.
+    pub(crate) fn number_instrument_buses(&mut self) {
+        self.mixer.bus_order = BusOrder::ByNumber;
+    }
+
     /// Sets where an audition starts, in the song's own seconds, and takes a running one there.
     pub fn audition_from(&mut self, seconds: f64) {
         self.conductor.audition_from(Some(SongSeconds(seconds)));
@@ -152,6 +157,22 @@ impl Player {
         &mut self,
         transport: &Transport,
         mut settings_at: impl FnMut(usize) -> (Settings, Option<usize>),
+        events: &[Event],
+        frames: usize,
+        sink: impl FnMut(&Chunk),
+    ) {
+        let full_at = |frame| {
+            let (settings, change) = settings_at(frame);
+            (settings.into(), change)
+        };
+        self.perform_full(transport, full_at, events, frames, sink);
+    }
+
+    /// Plays a block as [`Player::perform_automated`] does, with a strip for every channel.
+    pub fn perform_full(
+        &mut self,
+        transport: &Transport,
+        mut settings_at: impl FnMut(usize) -> (FullSettings, Option<usize>),
         mut events: &[Event],
         frames: usize,
         mut sink: impl FnMut(&Chunk),
@@ -176,13 +197,13 @@ impl Player {
                 self.engine = engine;
             }
             let frames =
-                next.span.map_or(next.frames, |span| self.play(span, &settings.mix, next.frames));
+                next.span.map_or(next.frames, |span| self.play(span, &settings, next.frames));
             self.conductor.advance(frames);
 
             let sounding = self.deck.as_deref().zip(next.span);
             let sending = sounding.filter(|_| settings.live.sends_notes);
             let sending = sending.map(|(deck, span)| (&**deck.track(), span));
-            self.notes.follow(sending, &settings.mix, offset, frames);
+            self.notes.follow(sending, &settings, offset, frames);
             self.mixer.mix(sounding.map_or(&[], |(deck, _)| &deck.lanes), frames);
             self.with_keyboard(|keyboard, outputs| keyboard.play(outputs, frames));
             let shown = self.deck.as_mut().filter(|_| self.shows_channels && next.span.is_some());
@@ -207,7 +228,8 @@ impl Player {
         let Some(deck) = &mut self.deck else { return 0 };
         let (track, conductor) = (deck.track(), &mut self.conductor);
         let engine = track.score_index(settings.chip);
-        self.keyboard.configure(settings, track.scores[engine].chip());
+        self.keyboard
+            .configure(settings, track.scores[engine].chip().target().unwrap_or(Chip::Paula));
         let pitch = match offset {
             _ if frames == 0 => return engine,
             0 => conductor.begin_block(track, host, settings, frames),
@@ -232,11 +254,11 @@ impl Player {
     }
 
     /// Renders at most `most` frames of the lanes, and gives the number.
-    fn play(&mut self, span: PlaySpan, mix: &Mix, most: usize) -> usize {
+    fn play(&mut self, span: PlaySpan, settings: &FullSettings, most: usize) -> usize {
         let Some(deck) = &mut self.deck else { return most };
         let timeline = deck.track().timeline();
         let (mut tick, mut frames) = (0, most);
-        if mix.outputs == Outputs::Instrument {
+        if settings.mix.outputs == Outputs::Instrument {
             // A lane changes buses just ahead of each tick, so a chunk ends there.
             let PlaySpan { arrangement, position, speed, limit } = span;
             let ahead = position + (self.mixer.handover_frames() + ROUNDING_FRAMES) * speed;
@@ -246,7 +268,7 @@ impl Player {
             frames = if due >= 1.0 { most.min(due as usize) } else { most };
             tick = timeline.index_of(coming.back(1));
         }
-        self.mixer.aim(mix, deck.track(), &span, tick);
+        self.mixer.aim(settings, deck.track(), &span, tick);
 
         let mut cursor = match self.cursor {
             Some(cursor) => TickCursor { span, ..cursor },

@@ -3,7 +3,7 @@
 use rowlock_timeline::{MAX_CHANNELS, TickCount, Voice};
 
 use crate::midi::{Event, MIDI_CHANNELS, Message};
-use crate::settings::Mix;
+use crate::settings::FullSettings;
 use crate::sync::PlaySpan;
 use crate::track::Track;
 
@@ -35,7 +35,7 @@ impl NoteSender {
     pub fn follow(
         &mut self,
         playing: Option<(&Track, PlaySpan)>,
-        mix: &Mix,
+        settings: &FullSettings,
         offset: usize,
         frames: usize,
     ) {
@@ -47,7 +47,7 @@ impl NoteSender {
         let Some((track, span)) = playing else { return };
         let timeline = track.timeline();
         let clock = span.arrangement.clock(timeline);
-        let heard = mix.heard_channels(timeline.channels());
+        let heard = settings.heard_channels(timeline.channels());
         let current = || clock.first_tick_from(span.position + span.speed).back(1);
         let mut tick = self.next_tick.unwrap_or_else(current);
         while timeline.reaches(tick) && self.events.len() + 2 * MAX_CHANNELS <= CAPACITY {

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use rowlock_chips::dsp::{Groups, Signal};
-use rowlock_engines::{Chip, Engine, EngineOptions, Score, SeekHistory};
+use rowlock_engines::{AnyChip, Engine, EngineOptions, Score, SeekHistory};
 use rowlock_replay::Replay;
 use rowlock_timeline::{Ending, Recorder, Voice};
 
@@ -15,8 +15,8 @@ const LEVELS: [f32; 3] = [1.0, 2.0, 4.0];
 struct Steady;
 
 impl Score for Steady {
-    fn chip(&self) -> Chip {
-        Chip::Paula
+    fn chip(&self) -> AnyChip {
+        AnyChip::Paula
     }
 
     fn engine(self: Arc<Self>, _: f64) -> Box<dyn Engine> {

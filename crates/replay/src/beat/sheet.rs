@@ -1,6 +1,6 @@
 //! A pattern view for a log, read from its voices.
 
-use rowlock_engines::Chip;
+use rowlock_engines::AnyChip;
 use rowlock_formats::sheet::{Column, ColumnKind, Family, Field, Sheet, Spot};
 use rowlock_timeline::{Timeline, Voice};
 
@@ -36,7 +36,7 @@ struct LogCell {
 
 impl LogSheet {
     /// The timeline must have rows.
-    pub fn new(timeline: &Timeline, instruments: &[String], chip: Chip) -> Self {
+    pub fn new(timeline: &Timeline, instruments: &[String], chip: AnyChip) -> Self {
         let rows = timeline.first_pass_rows();
         let firsts = (0..).zip(rows).filter(|(_, row)| row.place.row == 0).map(|(index, _)| index);
         let orders = firsts.chain([rows.len() as u32]).collect();
@@ -70,7 +70,7 @@ impl LogSheet {
             }
         }
         channels.iter_mut().for_each(Vec::shrink_to_fit);
-        let lowest_c = if chip == Chip::X16 { 0 } else { 12 };
+        let lowest_c = if chip == AnyChip::X16 { 0 } else { 12 };
         Self { orders, channels, instruments: instruments.to_vec(), lowest_c }
     }
 

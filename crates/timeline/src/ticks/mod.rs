@@ -4,9 +4,11 @@ mod compat;
 mod instrument_buses;
 mod overlap;
 mod recorder;
+mod recording;
 
 pub use instrument_buses::InstrumentBuses;
 pub use recorder::{Ending, Recorder};
+pub use recording::Recording;
 
 use crate::beat_map::BeatMap;
 use crate::{Row, SongSeconds, StatedMetre, TickCount, Voice, unroll};
@@ -17,7 +19,7 @@ use crate::{Row, SongSeconds, StatedMetre, TickCount, Voice, unroll};
 /// start of the song, through any number of repeats.
 ///
 /// A *lane* sounds one [`Voice`] at a time, and belongs to one channel. Lane n is channel n's own.
-/// Further lanes hold the notes that ring on after their channel has started another.
+/// A channel whose notes ring on under later ones has further lanes, and a note keeps its lane.
 pub struct Timeline {
     channels: usize,
     /// The channel of each lane.
@@ -26,6 +28,8 @@ pub struct Timeline {
     starts: Vec<f64>,
     /// The voices, by tick and then by lane.
     voices: Vec<Voice>,
+    /// The voice of each channel's newest note, by tick, or nothing if that is on its own lane.
+    foreground: Vec<Voice>,
     rows: Vec<Row>,
     pub(crate) stated_metre: Option<StatedMetre>,
     /// Whether the rows were laid on the beat that was found in a log.
@@ -100,10 +104,13 @@ impl Timeline {
         self.cycle.is_some() || tick < self.ticks().into()
     }
 
-    /// The voice of each channel's own lane during the tick at `index`.
+    /// The voice of each channel's newest note during the tick at `index`.
     #[inline]
     pub fn voices(&self, index: usize) -> &[Voice] {
-        &self.lane_voices(index)[..self.channels]
+        match self.foreground.is_empty() {
+            true => &self.lane_voices(index)[..self.channels],
+            false => &self.foreground[index * self.channels..][..self.channels],
+        }
     }
 
     /// The voice of every lane during the tick at `index`.

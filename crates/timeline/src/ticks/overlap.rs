@@ -25,6 +25,7 @@ impl Timeline {
         self.cycle = Some(cycle);
         self.starts.truncate(end + 1);
         self.voices.truncate(end * self.lanes());
+        self.foreground.truncate(end * self.channels);
         self.rows.truncate(self.rows.len() - (old.row - cycle.row));
         self.pass_ends.retain(|&pass_end| pass_end <= end);
         self.shrink_to_fit();

@@ -49,6 +49,7 @@ impl Recorder {
             owners: (0..channels).chain(further.iter().copied()).collect(),
             starts: vec![0.0],
             voices: Vec::new(),
+            foreground: Vec::new(),
             rows: Vec::new(),
             stated_metre: None,
             has_found_rows: false,
@@ -114,6 +115,11 @@ impl Recorder {
         self.0.voices.extend(voices);
         debug_assert!(seconds > 0.0 && self.0.voices.len() == self.ticks() * self.0.lanes());
         Ok(())
+    }
+
+    /// The most lanes that a song of this many ticks can have.
+    pub fn most_lanes(ticks: usize) -> usize {
+        (MAX_VOICES / ticks.max(1)).min(MAX_LANES)
     }
 
     /// Refuses one more tick if `ticks` have reached the limit.

@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use rowlock_engines::Chip;
+use rowlock_engines::AnyChip;
 use rowlock_timeline::Timeline;
 
 use super::palette::Palette;
@@ -14,7 +14,7 @@ use crate::sample::AnalysedSample;
 /// A song's sounds and instruments, in terms that belong to no chip.
 pub struct SongAnalysis {
     /// The chip that the song was written for.
-    pub(crate) chip: Chip,
+    pub(crate) chip: AnyChip,
     pub(crate) source: Box<dyn Source>,
     pub(crate) palette: Palette,
     /// The instruments, profiles and harmonics are by instrument number, from 0.
@@ -25,7 +25,7 @@ pub struct SongAnalysis {
 
 impl SongAnalysis {
     pub(crate) fn new(
-        chip: Chip,
+        chip: AnyChip,
         source: Box<dyn Source>,
         palette: Palette,
         timeline: &Timeline,

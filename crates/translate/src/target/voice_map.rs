@@ -89,7 +89,7 @@ impl VoiceMap {
             }
         };
         Self {
-            is_own_chip: chip == song.chip,
+            is_own_chip: song.chip == chip,
             wave_rule,
             choices: (0..=u8::MAX).map(choice).collect(),
         }

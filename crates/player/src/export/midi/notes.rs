@@ -7,7 +7,7 @@ use rowlock_translate::{Detuning, Kind};
 
 use super::glides::{self, Times};
 use crate::output::{RenderSchedule, SAME_MOMENT};
-use crate::settings::{Chip, Settings};
+use crate::settings::{AnyChip, Settings};
 use crate::track::Track;
 
 /// What one channel plays from an onset until it is last heard before the next.
@@ -98,8 +98,9 @@ pub fn find(track: &Track, schedule: RenderSchedule, settings: &Settings) -> Vec
         let [left, right] = voice.level();
         let pan = if voice.is_audible() { (right - left) / (right + left) } else { 0.0 };
         // A module's pan shares one level out. The other chips set each side by itself.
-        let (level, pan) = match track.chip() {
-            Chip::Paula => (left + right, pan * settings.amiga.separation),
+        let (level, pan) = match track.own_chip() {
+            AnyChip::Paula => (left + right, pan * settings.amiga.separation),
+            AnyChip::Sampler => (left.hypot(right), pan),
             _ => (left.max(right), pan),
         };
         NotePoint { seconds, pitch: voice.pitch(), level: level.min(1.0), pan }

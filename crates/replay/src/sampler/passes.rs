@@ -1,0 +1,154 @@
+//! Plays a song until it stops or repeats. Volumes, slides and effect memories carry over a loop,
+//! so the second pass can differ from the first, but it mostly falls in step before it is over.
+
+use rowlock_engines::sampler::Setup;
+use rowlock_formats::LoadError;
+use rowlock_timeline::{Ending, MAX_CHANNELS, Recorder, Row};
+
+use super::Step;
+use super::tick::{NoteLog, Tick};
+
+/// A song that has not settled after this many passes, or after two that have played this many
+/// notes and ticks, repeats its last pass.
+const MAX_PASSES: usize = 16;
+const SETTLING_WORK: usize = 1 << 16;
+/// The most notes, changes of their controls, and notes times ticks, that a song can have.
+const MAX_NOTES: usize = 1 << 21;
+const MAX_CHANGES: usize = 1 << 22;
+const MAX_WORK: usize = 1 << 24;
+/// The most copies of the state that are kept to compare with.
+const MAX_SNAPSHOTS: usize = 512;
+
+/// When the stored ticks and rows fall.
+pub(super) struct Passes {
+    /// The start of each tick, and then the end of the last.
+    pub starts: Vec<f64>,
+    pub rows: Vec<Row>,
+    /// The tick after each whole pass.
+    pub ends: Vec<usize>,
+    /// The first tick that repeats.
+    pub cycle: Option<usize>,
+}
+
+impl Passes {
+    pub fn ticks(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    fn tick_of(&self, row: Row) -> usize {
+        self.starts.partition_point(|&start| start < row.start)
+    }
+
+    fn truncate(&mut self, ticks: usize) {
+        self.starts.truncate(ticks + 1);
+        self.rows.truncate(self.rows.partition_point(|row| row.start < self.starts[ticks]));
+    }
+
+    /// The cycle's start for a song whose next pass has been given up: the last whole pass, from
+    /// the row that the next began with.
+    fn last_pass_from_loop(&self) -> usize {
+        let (start, end) = match self.ends[..] {
+            [.., start, end] => (start, end),
+            [end] => (0, end),
+            [] => return 0,
+        };
+        let mut rows = self.rows.iter().filter(|row| row.start >= self.starts[start]);
+        let target = rows.clone().find(|row| row.start >= self.starts[end]);
+        let again = target.and_then(|target| rows.find(|row| row.place == target.place));
+        again.map(|&row| self.tick_of(row)).filter(|&tick| tick < end).unwrap_or(start)
+    }
+}
+
+/// The state just after the first tick of an order.
+struct Snapshot<State> {
+    state: State,
+    order: u16,
+    pass: usize,
+    /// The index of the order's first row among the played rows.
+    row: usize,
+    /// The ages of the audible notes. Equal states can have notes that started at different times.
+    ages: u64,
+}
+
+pub(super) fn play<State: Clone + PartialEq>(
+    setup: &Setup,
+    mut state: State,
+    mut play_tick: impl FnMut(&mut State, &mut Tick) -> Step,
+) -> Result<(Passes, NoteLog), LoadError> {
+    if !(1..=MAX_CHANNELS).contains(&setup.channels) {
+        let limit = format!("1 to {MAX_CHANNELS} channels");
+        return Err(LoadError::OverLimit { what: "the song's width", limit });
+    }
+    let mut passes = Passes { starts: vec![0.0], rows: Vec::new(), ends: Vec::new(), cycle: None };
+    let (mut tick, mut work) = (Tick::first(&setup.samples), 0);
+    let (mut pass_starts, mut snapshots) =
+        (vec![(state.clone(), 0)], Vec::<Snapshot<State>>::new());
+    // The cycle must start with a row, so after a match, the present row is played to its end.
+    let mut matched_row: Option<usize> = None;
+    passes.cycle = loop {
+        if let Err(error) = check_size(&tick, setup.channels, work) {
+            let (cycle, &end) = (passes.last_pass_from_loop(), passes.ends.last().ok_or(error)?);
+            passes.truncate(end);
+            break Some(cycle);
+        }
+        let Step { seconds, row, ending } = play_tick(&mut state, &mut tick);
+        if let Some(place) = row {
+            if let Some(row) = matched_row {
+                break Some(passes.tick_of(passes.rows[row + 1]));
+            }
+            let starts_pass = passes.ends.last() == Some(&passes.ticks());
+            if starts_pass || passes.rows.last().is_none_or(|last| last.place.order != place.order)
+            {
+                let (order, pass, ages) = (place.order, passes.ends.len(), ages(&tick));
+                let is_same = |old: &&Snapshot<State>| {
+                    old.pass < pass && (old.order, old.ages) == (order, ages) && old.state == state
+                };
+                matched_row = snapshots.iter().rfind(is_same).map(|old| old.row);
+                if snapshots.len() < MAX_SNAPSHOTS {
+                    let (state, row) = (state.clone(), passes.rows.len());
+                    snapshots.push(Snapshot { state, order, pass, row, ages });
+                }
+            }
+            passes.rows.push(Row { start: tick.seconds, place });
+        }
+        work += 1 + tick.played.len();
+        tick.advance(seconds);
+        passes.starts.push(tick.seconds);
+
+        let Some(ending) = ending else { continue };
+        passes.ends.push(passes.ticks());
+        if ending == Ending::Stops {
+            break None;
+        }
+        if let Some(&(_, start)) = pass_starts.iter().find(|(earlier, _)| *earlier == state) {
+            break Some(start);
+        }
+        if passes.ends.len() == MAX_PASSES || (passes.ends.len() > 1 && work > SETTLING_WORK) {
+            break Some(passes.last_pass_from_loop());
+        }
+        pass_starts.push((state.clone(), passes.ticks()));
+        matched_row = None;
+    };
+    tick.log.truncate(passes.ticks() as u32);
+    Ok((passes, tick.log))
+}
+
+/// A checksum of the channel and the age of each note that can be heard.
+fn ages(tick: &Tick) -> u64 {
+    let notes = tick.played.iter().map(|&index| &tick.log.notes[index as usize]);
+    let audible = notes.filter(|note| note.silent_from.is_none() && note.runs_out > tick.seconds);
+    let keys =
+        audible.map(|note| u64::from(tick.index - note.first) << 8 | u64::from(note.channel));
+    keys.fold(0, |sum, key| sum.wrapping_add(fastrand::Rng::with_seed(key).u64(..)))
+}
+
+pub(super) fn check_size(tick: &Tick, channels: usize, work: usize) -> Result<(), LoadError> {
+    Recorder::check_length(tick.index as usize, channels)?;
+    let limit = match (tick.log.notes.len(), tick.log.changes.len(), work) {
+        (MAX_NOTES.., ..) => format!("{MAX_NOTES} notes"),
+        (_, MAX_CHANGES.., _) => format!("{MAX_CHANGES} changes of pitch, volume or filter"),
+        (.., MAX_WORK..) => format!("{MAX_WORK} ticks, counted once for each voice"),
+        _ => return Ok(()),
+    };
+    Err(LoadError::OverLimit { what: "the song's length", limit })
+}
