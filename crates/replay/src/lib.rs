@@ -6,19 +6,23 @@
 mod beat;
 mod compat;
 mod etracker;
+mod pc;
 mod protracker;
 mod result;
+mod s3m;
 mod saa_trace;
 pub mod sampler;
 mod stmf;
 mod vgm;
 mod x16;
+mod xm;
 mod zsm;
 
 use rowlock_formats::{AnySong, LoadError, SongFile};
 
 #[allow(deprecated)]
 pub use compat::trace;
+use pc::Song;
 pub use result::Replay;
 pub use zsm::{zsm_sample, zsm_write};
 
@@ -35,6 +39,8 @@ pub fn replay(song: AnySong, log_bpm: Option<f64>) -> Result<Replay, LoadError> 
         AnySong::Zsm(log) => zsm::replay(log).map(with_rows),
         AnySong::X16(song) => x16::replay(song),
         AnySong::ETracker(tune) => etracker::replay(tune),
+        AnySong::Xm(module) => xm::XmSong::new(&module).replay(),
+        AnySong::S3m(module) => s3m::S3mSong::new(&module).replay(),
         _ => Err(no_replayer()),
     }
 }
@@ -48,6 +54,8 @@ pub fn trace_any(song: &AnySong) -> Result<String, LoadError> {
         AnySong::Zsm(log) => zsm::trace(log),
         AnySong::X16(song) => x16::trace(song),
         AnySong::ETracker(tune) => etracker::trace(tune),
+        AnySong::Xm(module) => xm::XmSong::new(module).trace(),
+        AnySong::S3m(module) => s3m::S3mSong::new(module).trace(),
         _ => Err(no_replayer()),
     }
 }

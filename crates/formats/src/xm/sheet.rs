@@ -122,7 +122,7 @@ fn family(effect: Effect) -> Family {
         Offset(_) | HighOffset(_) | Retrigger(_) | MultiRetrigger { .. } => Family::Timbre,
         EnvelopePosition(_) | Backwards(_) | Cutoff(_) | Resonance(_) => Family::Timbre,
         Delay(_) | RepeatRow(_) | Speed(_) | Tempo(_) | ExtraTicks(_) => Family::Time,
-        Jump(_) | Break(_) | LoopStart | Loop(_) => Family::Flow,
+        Jump(_) | Break(_) | LoopStart | Loop(_) | Stop => Family::Flow,
     }
 }
 
@@ -163,6 +163,7 @@ fn explain(effect: Effect) -> String {
         RepeatRow(times) => format!("hold this row for {times} more"),
         Speed(count) => format!("{} per row", ticks(count)),
         Tempo(bpm) => format!("tempo {bpm}"),
+        Stop => "stop, if this is the song's last row".into(),
         GlobalVolume(to) => format!("global volume {to} of 64"),
         GlobalVolumeSlide(by) => slide("global volume", ["up", "down"], by),
         KeyOff(tick) => format!("release the key on tick {tick}"),
