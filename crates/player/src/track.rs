@@ -6,7 +6,8 @@ use rowlock_formats::{About, AnySong, LoadError, SongFile};
 use rowlock_replay::{Replay, replay};
 use rowlock_timeline::{InstrumentBuses, Pulse, Timeline, map_beats};
 use rowlock_translate::{
-    Instrument, LiveInstruments, Override, SongAnalysis, Translation, analyse, translate,
+    CappedSong, Instrument, LiveInstruments, Override, SongAnalysis, Translation, analyse,
+    translate,
 };
 
 use crate::options::LoadOptions;
@@ -90,12 +91,18 @@ impl Track {
     }
 
     fn translate(&mut self, chips: &[Chip]) {
+        let capped = CappedSong::of(&*self.scores[0], &self.timeline);
+        let analysis = self.analysis.get_or_init(|| self.analyse(capped.as_ref()));
+        let timeline = capped.as_ref().map_or(&self.timeline, |capped| &capped.timeline);
         let Translation { scores, live } =
-            translate(self.analysis(), &self.timeline, &self.options.instruments, chips);
+            translate(analysis, timeline, &self.options.instruments, chips);
         self.live = live.map(Arc::new);
         for (chip, score) in scores {
             match score {
-                Ok(score) => self.scores.push(Arc::new(score)),
+                Ok(score) => self.scores.push(match &capped {
+                    Some(capped) => capped.restore_lanes(Arc::new(score)),
+                    None => Arc::new(score),
+                }),
                 Err(cause) => {
                     let warning = format!("the {} engine cannot play it: {cause}", chip.name());
                     self.about.warnings.push(warning);
@@ -105,9 +112,14 @@ impl Track {
     }
 
     fn analysis(&self) -> &Arc<SongAnalysis> {
-        let overrides = &self.options.instruments;
-        self.analysis
-            .get_or_init(|| analyse(self.scores[0].clone(), &self.timeline, overrides).into())
+        let capped = || CappedSong::of(&*self.scores[0], &self.timeline);
+        self.analysis.get_or_init(|| self.analyse(capped().as_ref()))
+    }
+
+    fn analyse(&self, capped: Option<&CappedSong>) -> Arc<SongAnalysis> {
+        let whole = (&self.scores[0], &self.timeline);
+        let (score, timeline) = capped.map_or(whole, |capped| (&capped.score, &capped.timeline));
+        analyse(score.clone(), timeline, &self.options.instruments).into()
     }
 
     /// An entry for each of [`About::instruments`]. Unless the song was loaded for another chip,

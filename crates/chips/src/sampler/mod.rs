@@ -5,6 +5,8 @@ mod filter;
 mod kernel;
 mod playhead;
 mod sample;
+#[cfg(test)]
+mod tests;
 mod voice;
 
 use std::ops::Range;

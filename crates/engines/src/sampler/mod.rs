@@ -5,6 +5,7 @@
 
 mod score;
 mod seek;
+mod setup;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -12,7 +13,8 @@ use std::sync::Arc;
 use rowlock_chips::dsp::{Groups, Signal};
 use rowlock_chips::sampler::Sampler;
 
-pub use score::{Change, Key, Onset, SamplerScore, SamplerScoreBuilder, Setup};
+pub use score::{Change, Onset, SamplerScore, SamplerScoreBuilder};
+pub use setup::{Key, Setup, VolumeShape};
 
 use crate::{AnyChip, Engine, EngineOptions, Score, SeekHistory};
 

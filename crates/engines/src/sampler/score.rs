@@ -1,30 +1,13 @@
 //! What each lane of the sample mixer is told on every tick, and an index of that for seeks.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use rowlock_chips::sampler::{Controls, Filter, Sample, Steering};
+use rowlock_chips::sampler::{Controls, Filter, Steering};
 use rowlock_timeline::{TickCount, Timeline, unroll};
 
+use super::Setup;
 use crate::tick_writes::TickWrites;
-
-/// A song's samples and instruments.
-#[derive(Clone, Debug, Default)]
-pub struct Setup {
-    pub channels: usize,
-    pub samples: Vec<Sample>,
-    /// What each MIDI key plays, for each instrument from number 1.
-    pub key_maps: Vec<Vec<Option<Key>>>,
-    /// The gain of a note at full volume that is panned to one side.
-    pub full_gain: f32,
-}
-
-/// One key of an instrument.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Key {
-    pub sample: usize,
-    /// The MIDI note at which the sample is played.
-    pub pitch: u8,
-}
 
 /// Where a note starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,7 +63,7 @@ pub(super) struct LaneIndex {
 }
 
 pub struct SamplerScore {
-    setup: Setup,
+    setup: Arc<Setup>,
     changes: TickWrites<Change>,
     /// The lanes whose notes stop as each tick begins, to leave silence or to make way.
     stops: TickWrites<u8>,
@@ -91,7 +74,7 @@ pub struct SamplerScore {
 }
 
 impl SamplerScore {
-    pub fn setup(&self) -> &Setup {
+    pub fn setup(&self) -> &Arc<Setup> {
         &self.setup
     }
 
@@ -135,7 +118,7 @@ pub struct SamplerScoreBuilder {
 }
 
 impl SamplerScoreBuilder {
-    pub fn new(setup: Setup, lanes: usize, ticks: usize, cycle: Option<usize>) -> Self {
+    pub fn new(setup: Arc<Setup>, lanes: usize, ticks: usize, cycle: Option<usize>) -> Self {
         let cycle = cycle.unwrap_or(ticks);
         let score = SamplerScore {
             setup,

@@ -15,7 +15,7 @@ use crate::track::Track;
 /// A track with its chips built for one sample rate. Building and dropping one allocate and free,
 /// so both happen off the audio thread.
 pub struct Deck {
-    track: Arc<Track>,
+    pub(super) track: Arc<Track>,
     pub(super) rate: f64,
     engines: Vec<Box<dyn Engine>>,
     pub(super) lanes: Vec<Signal>,

@@ -7,7 +7,8 @@ use rowlock_translate::VoicePool;
 use super::controllers::Controllers;
 use super::fade::FadeOut;
 use crate::midi::{Event, MIDI_CHANNELS, Message};
-use crate::settings::{Amiga, Chip, Keys, Live, Outputs, Settings};
+use crate::settings::{Amiga, AnyChip, Keys, Live, Outputs, Settings};
+use crate::track::Track;
 
 pub const POLYPHONY: usize = 12;
 const RELEASE_SECONDS: f64 = 0.03;
@@ -49,6 +50,7 @@ impl KeyNote {
 
 /// The pool and the buses that notes play into. Between chunks, the buses can be written over.
 pub struct KeyOutputs<'a> {
+    pub track: &'a Track,
     pub pool: &'a mut VoicePool,
     pub buses: &'a mut [Signal],
     pub fade_out: &'a mut FadeOut,
@@ -62,7 +64,7 @@ pub struct Keyboard {
     notes: [Option<KeyNote>; POLYPHONY],
     serial: u64,
     live: Live,
-    chip: Option<Chip>,
+    chip: Option<AnyChip>,
     amiga: Amiga,
     outputs: Outputs,
     gain: f32,
@@ -75,7 +77,7 @@ impl Keyboard {
 
     /// Takes a block's settings, and the chip that the song plays on.
     /// A note that is sounding keeps its chip and its bus.
-    pub fn configure(&mut self, settings: &Settings, chip: Chip) {
+    pub fn configure(&mut self, settings: &Settings, chip: AnyChip) {
         let Settings { live, amiga, ref mix, .. } = *settings;
         (self.live, self.chip, self.amiga, self.outputs) = (live, Some(chip), amiga, mix.outputs);
         self.gain = if mix.gain.is_finite() { mix.gain } else { 0.0 };
@@ -144,7 +146,7 @@ impl Keyboard {
     fn press(&mut self, channel: usize, key: u8, velocity: f32, outputs: &mut KeyOutputs) {
         let instrument = self.live.instrument.unwrap_or(channel as u8 + 1);
         let Some(chip) = self.chip else { return };
-        if self.live.keys != Keys::Instruments || !outputs.pool.can_play(instrument) {
+        if self.live.keys != Keys::Instruments || !outputs.pool.can_play(chip, instrument, key) {
             return;
         }
         let claim = |slot: &usize| self.notes[*slot].map(|note| (note.stage, note.serial));
@@ -152,7 +154,7 @@ impl Keyboard {
         self.vacate(slot, outputs);
         outputs.pool.start(slot, chip, instrument, key);
 
-        let own_bus = usize::from(instrument);
+        let own_bus = outputs.track.instrument_bus(instrument);
         let has_bus = self.outputs == Outputs::Instrument && own_bus < outputs.buses.len();
         // General MIDI takes the square of the velocity as the level.
         let (mut level, sides) = (Ramp::default(), Default::default());

@@ -19,7 +19,7 @@ pub use deck::Deck;
 pub(crate) use mixer::{BusOrder, add, bus_and_gain};
 
 use crate::midi::Event;
-use crate::settings::{Chip, FullSettings, Keys, Outputs, Settings};
+use crate::settings::{FullSettings, Keys, Outputs, Settings};
 use crate::sync::{Conductor, LOOP_END_FRAMES, PlaySpan, ROUNDING_FRAMES, Transport};
 use fade::{FadeIn, FadeOut};
 use keyboard::{KeyOutputs, Keyboard};
@@ -228,8 +228,7 @@ impl Player {
         let Some(deck) = &mut self.deck else { return 0 };
         let (track, conductor) = (deck.track(), &mut self.conductor);
         let engine = track.score_index(settings.chip);
-        self.keyboard
-            .configure(settings, track.scores[engine].chip().target().unwrap_or(Chip::Paula));
+        self.keyboard.configure(settings, track.scores[engine].chip());
         let pitch = match offset {
             _ if frames == 0 => return engine,
             0 => conductor.begin_block(track, host, settings, frames),
@@ -240,9 +239,9 @@ impl Player {
     }
 
     fn with_keyboard(&mut self, act: impl FnOnce(&mut Keyboard, &mut KeyOutputs)) {
-        let Some(pool) = self.deck.as_mut().and_then(|deck| deck.pool.as_mut()) else { return };
+        let Some(Deck { track, pool: Some(pool), .. }) = self.deck.as_deref_mut() else { return };
         let (buses, fade_out) = (&mut self.mixer.buses[..], &mut self.fade_out);
-        act(&mut self.keyboard, &mut KeyOutputs { pool, buses, fade_out });
+        act(&mut self.keyboard, &mut KeyOutputs { track, pool, buses, fade_out });
     }
 
     fn take(&mut self, event: &Event, settings: &Settings) {

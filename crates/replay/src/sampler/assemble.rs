@@ -34,7 +34,7 @@ pub(super) fn assemble(
 ) -> (Timeline, SamplerScore) {
     let (channels, lanes, ticks) = (setup.channels, owners.len(), passes.ticks());
     let mut assembler = Assembler {
-        score: SamplerScoreBuilder::new(setup, lanes, ticks, passes.cycle),
+        score: SamplerScoreBuilder::new(setup.into(), lanes, ticks, passes.cycle),
         lanes: vec![None; lanes],
         voices: vec![Voice::default(); lanes],
         newest: (0..channels).collect(),

@@ -8,6 +8,7 @@ mod assemble;
 mod inspect;
 mod lanes;
 mod passes;
+mod shape;
 mod sub_songs;
 #[cfg(test)]
 mod tests;
@@ -23,6 +24,7 @@ use rowlock_timeline::{Ending, Place, Timeline};
 pub use inspect::{Played, play_ticks, trace};
 pub use rowlock_chips::sampler::{Controls, Filter, Loop, Sample};
 pub use rowlock_engines::sampler::{Key, Setup};
+pub use shape::volume_shape;
 pub use sub_songs::sub_songs;
 pub use tick::{Note, Start, Tick};
 

@@ -110,7 +110,7 @@ fn setup() -> Setup {
         Sample::new(&wave(0.4), None, forward, sustain, 8363.0).with_it_ping_pong(),
         Sample::new(&wave(0.5), None, None, sustain, 8363.0),
     ];
-    Setup { channels: 2, samples, key_maps: Vec::new(), full_gain: 0.5 }
+    Setup { channels: 2, samples, full_gain: 0.5, ..Setup::default() }
 }
 
 /// The right side of the mix, with the song `slowed` by a factor, from a seek to the first frame.

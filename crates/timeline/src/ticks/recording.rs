@@ -19,6 +19,23 @@ pub struct Recording {
     pub cycle: Option<usize>,
 }
 
+impl Timeline {
+    /// The same ticks and rows with other voices, by tick and then by lane. Each lane is a channel.
+    #[doc(hidden)]
+    pub fn with_voices(&self, lanes: usize, voices: Vec<Voice>) -> Self {
+        Self::from(Recording {
+            channels: lanes,
+            owners: (0..lanes).collect(),
+            starts: self.starts.clone(),
+            voices,
+            foreground: Vec::new(),
+            rows: self.rows.clone(),
+            pass_ends: self.pass_ends.clone(),
+            cycle: self.cycle(),
+        })
+    }
+}
+
 impl From<Recording> for Timeline {
     fn from(recording: Recording) -> Self {
         let Recording { channels, owners, starts, voices, foreground, rows, pass_ends, cycle } =

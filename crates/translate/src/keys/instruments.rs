@@ -1,3 +1,4 @@
+use std::any::Any;
 use std::sync::Arc;
 
 use rowlock_engines::Chip;
@@ -5,6 +6,7 @@ use rowlock_timeline::{Timeline, Voice};
 
 use super::finder::onsets;
 use crate::model::Detuning;
+use crate::sampler::{LiveSamples, SamplerSource};
 use crate::song::SongAnalysis;
 use crate::target::{LiveTarget, NoteTemplate, VoiceMap};
 
@@ -15,6 +17,8 @@ type Targets = [(Arc<dyn LiveTarget>, VoiceMap); Chip::ALL.len()];
 pub struct LiveInstruments {
     pub(super) song: Arc<SongAnalysis>,
     pub(super) targets: Targets,
+    /// The instruments as the sample mixer plays them, if the song is one of its own.
+    pub(super) samples: Option<Arc<LiveSamples>>,
     /// The templates and the key offsets are by instrument number, from 0.
     templates: Vec<Option<NoteTemplate>>,
     key_offsets: Vec<f32>,
@@ -35,7 +39,10 @@ impl LiveInstruments {
         let key_offsets = (song.instruments.iter().zip(detunings))
             .map(|(instrument, detuning)| instrument.pitch_offset - detuning.semitones())
             .collect();
-        Self { song, targets, templates, key_offsets }
+        let sampled = (&*song.source as &dyn Any).downcast_ref::<SamplerSource>();
+        let samples =
+            sampled.map(|it| LiveSamples::new(&it.score, timeline, &song.instruments).into());
+        Self { song, targets, samples, templates, key_offsets }
     }
 
     /// The true pitch of a voice, less its instrument's distance from the keys.

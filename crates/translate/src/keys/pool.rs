@@ -3,16 +3,17 @@
 use std::sync::Arc;
 
 use rowlock_chips::dsp::Signal;
-use rowlock_engines::{Chip, EngineOptions};
+use rowlock_engines::{AnyChip, EngineOptions};
 
 use super::instruments::LiveInstruments;
 use crate::model::Sound;
+use crate::sampler::SampledVoice;
 use crate::target::{KEY_TICK_SECONDS, LiveNote, LiveVoice, MAX_SAMPLE_HERTZ, NoteState};
 
 /// The note in one slot of the pool, and how far it has played.
 #[derive(Clone, Copy)]
 struct PlayingNote {
-    /// The chip's index in [`Chip::ALL`].
+    /// The chip's index in `Chip::ALL`.
     chip: usize,
     instrument: u8,
     key: f32,
@@ -41,6 +42,8 @@ pub struct VoicePool {
     slots: Vec<Option<PlayingNote>>,
     /// The voices, by chip and then by slot.
     voices: Vec<Vec<Box<dyn LiveVoice>>>,
+    /// The sample mixer's voices by slot, if the song is one of its own.
+    sampled: Vec<SampledVoice>,
     signals: Vec<Signal>,
     tick_frames: usize,
     rate: f64,
@@ -53,6 +56,9 @@ impl VoicePool {
         Self {
             slots: vec![None; slots],
             voices: targets.map(|target| target.clone().voices(slots, rate)).collect(),
+            sampled: (instruments.samples.iter())
+                .flat_map(|it| (0..slots).map(|_| SampledVoice::new(it.clone(), rate)))
+                .collect(),
             signals: vec![Signal::default(); outputs],
             tick_frames: (KEY_TICK_SECONDS * rate) as usize,
             rate,
@@ -60,11 +66,20 @@ impl VoicePool {
         }
     }
 
-    pub fn can_play(&self, instrument: u8) -> bool {
-        self.instruments.template(instrument).is_some()
+    pub fn can_play(&self, chip: AnyChip, instrument: u8, key: u8) -> bool {
+        match (chip.target(), &self.instruments.samples) {
+            (None, Some(samples)) => samples.note(instrument, key).is_some(),
+            _ => self.instruments.template(instrument).is_some(),
+        }
     }
 
-    pub fn start(&mut self, slot: usize, chip: Chip, instrument: u8, key: u8) {
+    pub fn start(&mut self, slot: usize, chip: AnyChip, instrument: u8, key: u8) {
+        if let Some((voice, samples)) =
+            self.sampled.get_mut(slot).zip(self.instruments.samples.as_ref())
+        {
+            voice.note = samples.note(instrument, key).filter(|_| chip == AnyChip::Sampler);
+        }
+        let Some(chip) = chip.target() else { return self.slots[slot] = None };
         let (chip, spectra) = (chip as usize, &self.instruments.song.palette.spectra);
         self.slots[slot] = self.instruments.template(instrument).map(|template| {
             let (_, map) = &self.instruments.targets[chip];
@@ -86,7 +101,7 @@ impl VoicePool {
     /// Lets go of a note's key, and says whether the note has an ending of its own to play.
     pub fn lift(&mut self, slot: usize) -> bool {
         let Some(PlayingNote { chip, instrument, ticks, .. }) = self.slots[slot] else {
-            return false;
+            return self.sampled.get_mut(slot).is_some_and(SampledVoice::release);
         };
         let rings = self.instruments.template(instrument).is_some_and(|template| template.rings);
         let voice = &mut self.voices[chip][slot];
@@ -99,6 +114,11 @@ impl VoicePool {
 
     /// Renders at most `most` frames of a note. The pitch in `options` bends it.
     pub fn render(&mut self, index: usize, options: &EngineOptions, most: usize) -> NoteChunk<'_> {
+        self.signals.iter_mut().for_each(|signal| signal.silent = true);
+        if let Some(voice) = self.sampled.get_mut(index).filter(|voice| voice.note.is_some()) {
+            let (frames, has_ended) = voice.render(options.pitch, most, &mut self.signals);
+            return NoteChunk { frames, signals: &self.signals, gain: 1.0, has_ended };
+        }
         let (instruments, slot) = (&*self.instruments, self.slots[index].as_mut());
         let template = slot.as_ref().and_then(|slot| instruments.template(slot.instrument));
         let Some((slot, template)) = slot.zip(template) else {
@@ -129,7 +149,6 @@ impl VoicePool {
 
         let PlayingNote { instrument, key, gain, has_ended, .. } = *slot;
         let note = LiveNote { instrument, key, template, spectra: &palette.spectra };
-        self.signals.iter_mut().for_each(|signal| signal.silent = true);
         voice.render(&note, tick.as_ref(), options, frames, &mut self.signals);
         NoteChunk { frames, signals: &self.signals, gain, has_ended }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rowlock_chips::sampler::{Controls, Playhead, Sample};
 use rowlock_engines::sampler::{Onset, SamplerScore};
-use rowlock_timeline::{Timeline, Voice};
+use rowlock_timeline::{ChannelSet, Timeline, Voice};
 
 use crate::model::{PlayingSample, Sound};
 use crate::song::{Describer, Palette, Source, usual_rate};
@@ -19,7 +19,9 @@ struct Copied {
 }
 
 pub struct SamplerSource {
-    score: Arc<SamplerScore>,
+    pub score: Arc<SamplerScore>,
+    /// The cycle's first tick, and the lanes that end the song on another sample than they have there.
+    seam: Option<(usize, ChannelSet)>,
     /// The copies of each sample that is played: while its note is held, and once it is released.
     copies: Vec<[Option<Copied>; 2]>,
 }
@@ -51,7 +53,15 @@ impl SamplerSource {
                 )));
             }
         }
-        Self { score, copies }
+        let seam = timeline.cycle().map(|cycle| {
+            let mut earlier = vec![0; timeline.lanes()];
+            for change in (0..cycle).flat_map(|index| score.changes(index)) {
+                let sample = &mut earlier[usize::from(change.lane)];
+                *sample = change.onset.map_or(*sample, |onset| onset.sample as usize);
+            }
+            (cycle, (0..earlier.len()).filter(|&lane| earlier[lane] != playing[lane]).collect())
+        });
+        Self { score, seam, copies }
     }
 }
 
@@ -122,6 +132,10 @@ impl SamplerDescriber<'_> {
                 change.steering.releases && sample.loop_of(true) != sample.loop_of(false);
             note.is_released |= change.steering.releases;
             note.controls = change.controls;
+            let differs = |(cycle, lanes): (_, ChannelSet)| {
+                cycle == index && lanes.contains(change.lane.into())
+            };
+            note.jumped |= self.source.seam.is_some_and(differs);
         }
     }
 }

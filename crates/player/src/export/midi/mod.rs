@@ -20,7 +20,7 @@ use tempo::TempoMap;
 
 /// The longest time between two events.
 const MAX_PULSES: u64 = (1 << 28) - 1;
-/// The most ticks times channels, which bounds the memory that loops can ask for.
+/// The most ticks times lanes, which bounds the memory that loops can ask for.
 const MAX_VOICES: u64 = 1 << 23;
 const MAX_SECONDS: f64 = 86_400.0;
 
@@ -34,7 +34,7 @@ pub fn write(track: &Track, options: &Options) -> Result<Vec<u8>, ExportError> {
     let sync = options.counted_sync();
     let schedule = RenderSchedule::new(track, &sync, options.bpm);
     let ticks = |segment: Segment| segment.end_tick() - segment.first_tick();
-    let voices = schedule.segments().map(ticks).sum::<u64>() * track.timeline().channels() as u64;
+    let voices = schedule.segments().map(ticks).sum::<u64>() * track.timeline().lanes() as u64;
     if voices > MAX_VOICES || schedule.seconds() > MAX_SECONDS {
         return Err(ExportError::TooLong("MIDI file"));
     }

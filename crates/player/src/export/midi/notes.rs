@@ -1,5 +1,7 @@
 //! Reads notes off the timeline's voices.
 
+use std::f32::consts::FRAC_PI_4;
+
 use rowlock_chips::paula::Block;
 use rowlock_engines::paula::{C2_HERTZ, PaulaScore};
 use rowlock_timeline::Voice;
@@ -10,7 +12,7 @@ use crate::output::{RenderSchedule, SAME_MOMENT};
 use crate::settings::{AnyChip, Settings};
 use crate::track::Track;
 
-/// What one channel plays from an onset until it is last heard before the next.
+/// What one lane plays from an onset until it is last heard before the next.
 pub struct SongNote {
     pub channel: usize,
     pub instrument: u8,
@@ -97,10 +99,11 @@ pub fn find(track: &Track, schedule: RenderSchedule, settings: &Settings) -> Vec
     let point = |seconds, voice: Voice| {
         let [left, right] = voice.level();
         let pan = if voice.is_audible() { (right - left) / (right + left) } else { 0.0 };
-        // A module's pan shares one level out. The other chips set each side by itself.
+        // A MOD's pan shares one level out, and the sample mixer's keeps its power, as General
+        // MIDI's does. The other chips set each side by itself.
         let (level, pan) = match track.own_chip() {
             AnyChip::Paula => (left + right, pan * settings.amiga.separation),
-            AnyChip::Sampler => (left.hypot(right), pan),
+            AnyChip::Sampler => (left.hypot(right), pan.atan() / FRAC_PI_4),
             _ => (left.max(right), pan),
         };
         NotePoint { seconds, pitch: voice.pitch(), level: level.min(1.0), pan }
@@ -112,10 +115,10 @@ pub fn find(track: &Track, schedule: RenderSchedule, settings: &Settings) -> Vec
     let mut notes = Vec::new();
     for segment in schedule.segments() {
         let mut playing: Vec<Option<(SongNote, Voice)>> = Vec::new();
-        playing.resize_with(schedule.timeline.channels(), || None);
+        playing.resize_with(schedule.timeline.lanes(), || None);
         for (seconds, tick) in segment.ticks() {
-            for (channel, &voice) in schedule.timeline.voices(tick).iter().enumerate() {
-                let slot = &mut playing[channel];
+            let lanes = schedule.timeline.owners().iter().zip(schedule.timeline.lane_voices(tick));
+            for (slot, (&channel, &voice)) in playing.iter_mut().zip(lanes) {
                 if voice.onset || (slot.is_none() && voice.is_audible()) {
                     let points = vec![point(seconds, voice)];
                     let note = SongNote {
