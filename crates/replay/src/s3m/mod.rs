@@ -54,6 +54,7 @@ impl Song for S3mSong<'_> {
             channels: patterns.channels(),
             samples: samples.iter().map(|it| pc::sample(&it.pcm, it.rate as f32)).collect(),
             key_maps: samples.iter().enumerate().map(key_map).collect(),
+            shapes: Vec::new(),
             full_gain: settings.full_gain,
         }
     }

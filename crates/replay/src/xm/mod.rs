@@ -12,7 +12,7 @@ use rowlock_formats::xm::{Instrument, Module, NOTES, Sample, XmSheet};
 use rowlock_timeline::Place;
 
 use crate::pc::{self, Song};
-use crate::sampler::{Key, Setup, Step, Tick};
+use crate::sampler::{Key, Setup, Step, Tick, volume_shape};
 use pitch::Tuning;
 use quirks::Quirks;
 use sequencer::Sequencer;
@@ -87,10 +87,16 @@ impl Song for XmSong<'_> {
         let Module { instruments, patterns, settings, .. } = self.module;
         let sample =
             |it: &Sample| pc::sample(&it.pcm, pitch::root_hertz(it.relative_note, it.finetune));
+        let shape = |Instrument { volume_envelope, fade_out, .. }: &Instrument| {
+            let fade = f32::from(*fade_out) / f32::from(shape::UNFADED);
+            let fade = if volume_envelope.is_on { fade } else { 0.0 };
+            volume_shape(volume_envelope, fade, pc::tick_seconds(settings.bpm))
+        };
         Setup {
             channels: patterns.channels(),
             samples: instruments.iter().flat_map(|it| &it.samples).map(sample).collect(),
             key_maps: (1..=instruments.len() as u8).map(|number| self.key_map(number)).collect(),
+            shapes: instruments.iter().map(shape).collect(),
             full_gain: settings.full_gain,
         }
     }

@@ -6,7 +6,7 @@ use rowlock_formats::xm::{AutoVibrato, Instrument};
 use super::Quirks;
 use crate::pc::{EnvelopeCursor, sine};
 
-const UNFADED: u16 = 32768;
+pub const UNFADED: u16 = 32768;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Shape {
