@@ -52,6 +52,7 @@ fn narrow(song: AnySong) -> Result<Song, LoadError> {
         AnySong::ETracker(tune) => tune.about.format,
         AnySong::Xm(module) => module.about.format,
         AnySong::S3m(module) => module.about.format,
+        AnySong::It(module) => module.about.format,
     };
     Err(LoadError::Unsupported(format!("`Song` holds no {format} song: use `AnySong::parse`")))
 }

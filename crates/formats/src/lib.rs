@@ -10,6 +10,7 @@ mod error;
 pub mod etracker;
 mod file;
 mod foreign;
+pub mod it;
 mod load;
 mod options;
 pub mod pc;
@@ -43,6 +44,7 @@ pub enum AnySong {
     ETracker(etracker::Tune),
     Xm(xm::Module),
     S3m(s3m::Module),
+    It(it::Module),
 }
 
 /// A format's reader. It returns `None` for a file of another format, and an error for a damaged
@@ -50,10 +52,11 @@ pub enum AnySong {
 type Reader = fn(&SongFile) -> Option<Result<AnySong, LoadError>>;
 
 /// Strong signatures come first, and formats that have none come last.
-const READERS: [Reader; 13] = [
+const READERS: [Reader; 14] = [
     |file| Some(vgm::read(file)?.map(AnySong::Vgm)),
     |file| Some(protracker::read_tagged(file)?.map(AnySong::Mod)),
     |file| Some(xm::read(file)?.map(AnySong::Xm)),
+    |file| Some(it::read(file)?.map(AnySong::It)),
     |file| Some(s3m::read(file)?.map(AnySong::S3m)),
     |file| Some(etracker::read(file)?.map(AnySong::ETracker)),
     |file| Some(zsm::read(file)?.map(AnySong::Zsm)),
@@ -95,6 +98,7 @@ impl AnySong {
             Self::Mod(module) => module.choose(options)?,
             Self::Xm(song) => song.about.first_order = song.patterns.first_order(options)?,
             Self::S3m(song) => song.about.first_order = song.patterns.first_order(options)?,
+            Self::It(song) => song.about.first_order = song.patterns.first_order(options)?,
             _ => {}
         }
         Ok(song)
@@ -122,6 +126,7 @@ impl AnySong {
             Self::ETracker(tune) => &mut tune.about,
             Self::Xm(module) => &mut module.about,
             Self::S3m(module) => &mut module.about,
+            Self::It(module) => &mut module.about,
         };
         (&mut about.archive, &mut about.warnings)
     }

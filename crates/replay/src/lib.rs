@@ -6,6 +6,7 @@
 mod beat;
 mod compat;
 mod etracker;
+mod it;
 mod pc;
 mod protracker;
 mod result;
@@ -39,6 +40,7 @@ pub fn replay(song: AnySong, log_bpm: Option<f64>) -> Result<Replay, LoadError> 
         AnySong::Zsm(log) => zsm::replay(log).map(with_rows),
         AnySong::X16(song) => x16::replay(song),
         AnySong::ETracker(tune) => etracker::replay(tune),
+        AnySong::It(module) => it::replay(module),
         AnySong::Xm(module) => xm::XmSong::new(&module).replay(),
         AnySong::S3m(module) => s3m::S3mSong::new(&module).replay(),
         _ => Err(no_replayer()),
@@ -54,6 +56,7 @@ pub fn trace_any(song: &AnySong) -> Result<String, LoadError> {
         AnySong::Zsm(log) => zsm::trace(log),
         AnySong::X16(song) => x16::trace(song),
         AnySong::ETracker(tune) => etracker::trace(tune),
+        AnySong::It(module) => it::trace(module),
         AnySong::Xm(module) => xm::XmSong::new(module).trace(),
         AnySong::S3m(module) => s3m::S3mSong::new(module).trace(),
         _ => Err(no_replayer()),

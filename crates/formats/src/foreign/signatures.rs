@@ -21,7 +21,6 @@ const KNOWN: [(&str, &[Signature]); 8] = [
     (
         SAVE_AS_MOD,
         &[
-            ("an Impulse Tracker module (IT)", 0, b"IMPM"),
             ("a Scream Tracker 2 module (STM)", 20, b"!Scream!"),
             ("a MultiTracker module (MTM)", 0, b"MTM\x10"),
             ("an OctaMED module (MED)", 0, b"MMD0"),

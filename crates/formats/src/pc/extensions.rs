@@ -9,6 +9,8 @@ const CHANNEL_NAME_BYTES: usize = 20;
 #[derive(Default)]
 pub(crate) struct Extensions<'a> {
     chunks: Vec<([u8; 4], Bytes<'a>)>,
+    /// Each instrument field's name, the size of one value, and the values in order.
+    instrument_fields: Vec<([u8; 4], usize, Bytes<'a>)>,
     /// Whether there is a block that only OpenMPT writes.
     pub is_from_openmpt: bool,
 }
@@ -26,7 +28,10 @@ impl<'a> Extensions<'a> {
         if file.array(at) == *b"XTPM" {
             (found.is_from_openmpt, at) = (true, at + 4);
             while is_field(file.array(at)) && file.array(at) != *b"STPM" {
-                at += 6 + usize::from(file.u16(at + 4)) * instruments;
+                let size = usize::from(file.u16(at + 4));
+                let values = file.part(at + 6, size * instruments);
+                found.instrument_fields.push((file.array(at), size, values));
+                at += 6 + size * instruments;
             }
         }
         if file.array(at) == *b"STPM" {
@@ -51,6 +56,12 @@ impl<'a> Extensions<'a> {
     /// A field of up to 32 bits.
     pub fn number(&self, name: &[u8; 4]) -> Option<u32> {
         self.chunk(name).map(|data| data.u32(0))
+    }
+
+    /// A field of the instrument at `index`, of up to 32 bits.
+    pub fn instrument_number(&self, name: &[u8; 4], index: usize) -> Option<u32> {
+        let &(_, size, values) = self.instrument_fields.iter().find(|(found, ..)| found == name)?;
+        Some(values.part(index * size, size)).filter(|it| !it.0.is_empty()).map(|it| it.u32(0))
     }
 
     pub fn author(&self) -> String {

@@ -68,7 +68,7 @@ fn known_formats_are_refused_by_name_with_advice() {
     std::io::Write::write_all(&mut furnace, b"-Furnace module-\xc5\0").unwrap();
     let cases = [
         ([&[0; 44][..], b"PTMF"].concat(), "(PTM)", "OpenMPT"),
-        (b"IMPMa".to_vec(), "(IT)", "OpenMPT"),
+        (b"MMD1a".to_vec(), "(MED)", "OpenMPT"),
         (furnace.finish().unwrap(), "(FUR)", "ZSM"),
         (b"Rar!\x1a\x07\0".to_vec(), "RAR", "unpack"),
         (b"XPKF....SQSH".to_vec(), "XPK", "unpack"),
