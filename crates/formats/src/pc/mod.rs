@@ -20,6 +20,8 @@ use crate::LoadError;
 /// The most channels that a song may have.
 pub const MAX_CHANNELS: usize = 64;
 
+pub(crate) const NO_PATTERN: &str = "no order names a pattern that the file holds";
+
 /// Refuses a count from a file's header that is over `most`.
 pub(crate) fn check_limit(what: &'static str, count: usize, most: usize) -> Result<(), LoadError> {
     if count > most { Err(LoadError::OverLimit { what, limit: most.to_string() }) } else { Ok(()) }

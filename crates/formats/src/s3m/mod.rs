@@ -16,7 +16,7 @@ pub use settings::{ChannelSettings, Settings};
 pub use sheet::S3mSheet;
 pub use writer::Writer;
 
-use crate::pc::{self, Bytes, Order, Patterns};
+use crate::pc::{self, Bytes, NO_PATTERN, Order, Patterns};
 use crate::{About, LoadError, SongFile, text};
 
 const FORMAT: &str = "S3M";
@@ -130,10 +130,14 @@ fn read_module(bytes: Bytes) -> Result<Module, LoadError> {
 }
 
 fn orders(header: &Header) -> Result<Vec<Order>, LoadError> {
-    let mut orders: Vec<_> = header.orders.iter().copied().map(Order::from_marked).collect();
+    let order = |&byte: &u8| match Order::from_marked(byte) {
+        Order::Pattern(pattern) if usize::from(pattern) >= header.patterns.len() => Order::Skip,
+        order => order,
+    };
+    let mut orders: Vec<_> = header.orders.iter().map(order).collect();
     // The list is padded with end markers.
     let last = orders.iter().rposition(|order| matches!(order, Order::Pattern(_)));
-    orders.truncate(last.ok_or_else(|| damaged(ORDERS_AT, "no order names a pattern"))? + 1);
+    orders.truncate(last.ok_or_else(|| damaged(ORDERS_AT, NO_PATTERN))? + 1);
     Ok(orders)
 }
 

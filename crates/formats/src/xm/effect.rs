@@ -106,7 +106,9 @@ impl Effect {
             'T' => Self::Tremor(value),
             'X' if x == 1 => Self::ExtraFineSlideUp(y),
             'X' if x == 2 => Self::ExtraFineSlideDown(y),
-            'X' if writer == Writer::ModPlug => Self::modplug_extended(x, y),
+            'X' if writer == Writer::ModPlug || writer == Writer::OpenMpt && x == 9 => {
+                Self::modplug_extended(x, y)
+            }
             'Y' if writer.is_modplug_family() => Self::Panbrello { speed: x, depth: y },
             'Z' if writer.is_modplug_family() && x < 8 => Self::Cutoff(value),
             'Z' if writer.is_modplug_family() && x == 8 => Self::Resonance(8 * y),

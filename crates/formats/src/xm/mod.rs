@@ -16,7 +16,7 @@ pub use settings::{PanLaw, Settings, TempoMode};
 pub use sheet::XmSheet;
 pub use writer::Writer;
 
-use crate::pc::{self, Bytes, Extensions, Order, Patterns};
+use crate::pc::{self, Bytes, Extensions, NO_PATTERN, Order, Patterns};
 use crate::{About, LoadError, SongFile, text};
 use instruments::InstrumentReader;
 
@@ -115,6 +115,7 @@ fn read_module(bytes: Bytes) -> Result<Module, LoadError> {
     let extensions = Extensions::read(bytes.rest(at), header.instruments);
     let (writer, variant) = writer::identify(&header, &reader.marks, &extensions);
 
+    let orders = orders(&header, writer, stored.patterns.len())?;
     let mut warnings = Vec::from_iter(stored.warning);
     warnings.extend(reader.warnings());
     warnings.extend(extensions.plugin_warning());
@@ -132,22 +133,23 @@ fn read_module(bytes: Bytes) -> Result<Module, LoadError> {
         },
         writer,
         settings: Settings::read(&header, writer, &extensions),
-        patterns: Patterns::new(header.channels, orders(&header, writer)?, stored.patterns),
+        patterns: Patterns::new(header.channels, orders, stored.patterns),
         instruments: reader.instruments,
     })
 }
 
-fn orders(header: &Header, writer: Writer) -> Result<Vec<Order>, LoadError> {
-    let order = |&pattern: &u8| match Order::from_marked(pattern) {
-        // ModPlug keeps S3M's markers in an XM.
-        marked if writer.is_modplug_family() && usize::from(pattern) >= header.patterns => marked,
-        _ => Order::Pattern(pattern.into()),
+fn orders(header: &Header, writer: Writer, patterns: usize) -> Result<Vec<Order>, LoadError> {
+    let order = |&pattern: &u8| match pattern {
+        _ if usize::from(pattern) < patterns => Order::Pattern(pattern.into()),
+        // ModPlug keeps S3M's end marker in an XM.
+        255 if writer.is_modplug_family() => Order::End,
+        _ => Order::Skip,
     };
     // FastTracker plays the first pattern of a song that has no orders.
     let stored = if header.orders.is_empty() { &[0] } else { header.orders };
     let orders: Vec<_> = stored.iter().map(order).collect();
     let plays = orders.iter().any(|order| matches!(order, Order::Pattern(_)));
-    if plays { Ok(orders) } else { Err(damaged(ORDERS_AT, "no order names a pattern")) }
+    plays.then_some(orders).ok_or_else(|| damaged(ORDERS_AT, NO_PATTERN))
 }
 
 fn damaged(offset: usize, cause: impl ToString) -> LoadError {

@@ -41,7 +41,8 @@ pub(super) fn read(header: &Header, at: &mut usize) -> Stored {
         if size < 8 || size > rest {
             let cause = if rest < 9 { "the file ends" } else { "a pattern's header is damaged" };
             let at = (*at).min(file.0.len());
-            let warning = format!("{cause} at byte {at}, and patterns from {number} on are empty");
+            let warning =
+                format!("{cause} at byte {at}, and patterns from {number} on are left out");
             return Stored { patterns, warning: Some(warning) };
         }
         let (rows, packed) = match header.version {

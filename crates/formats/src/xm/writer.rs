@@ -39,6 +39,8 @@ impl Writer {
 pub(super) struct Marks {
     /// ModPlug writes a whole header for an empty instrument, and leaves its sample size zero.
     has_long_empty_instrument: bool,
+    /// Neither of them writes an empty instrument of any size but their own.
+    has_odd_empty_instrument: bool,
     /// FastTracker stores the length of each sample's name, in a byte that ModPlug leaves zero.
     has_name_lengths: bool,
     has_adpcm: bool,
@@ -49,6 +51,8 @@ pub(super) struct Marks {
 impl Marks {
     pub fn see<'a>(&mut self, instrument: Bytes, samples: impl Iterator<Item = Bytes<'a>>) {
         if instrument.u16(27) == 0 {
+            self.has_odd_empty_instrument |=
+                !matches!(instrument.u32(0) as usize, 0 | 33 | INSTRUMENT_BYTES);
             self.has_long_empty_instrument |=
                 instrument.u32(0) as usize == INSTRUMENT_BYTES && instrument.u32(29) == 0;
         }
@@ -97,6 +101,7 @@ fn shows_modplug(header: &Header, marks: &Marks, chunks: &Extensions) -> bool {
     let has_wide_filter = header.flags() & 0x1000 != 0;
     let has_sign =
         has_c_title || has_wide_filter || marks.has_long_empty_instrument || !chunks.is_empty();
-    let is_ruled_out = marks.has_name_lengths || marks.has_midi_settings;
+    let is_ruled_out =
+        marks.has_name_lengths || marks.has_midi_settings || marks.has_odd_empty_instrument;
     has_sign && !is_ruled_out && header.version >= super::MODERN_VERSION
 }

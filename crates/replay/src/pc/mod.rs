@@ -2,6 +2,8 @@
 
 mod envelope;
 mod extras;
+#[cfg(test)]
+mod heard;
 mod oscillator;
 mod song;
 mod visited;
@@ -10,6 +12,8 @@ mod wave;
 
 pub use envelope::EnvelopeCursor;
 pub use extras::Extras;
+#[cfg(test)]
+pub use heard::Heard;
 pub use oscillator::{Oscillator, recall};
 pub use song::Song;
 pub use visited::Visited;

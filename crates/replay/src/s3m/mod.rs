@@ -4,6 +4,8 @@ mod channel;
 mod pitch;
 mod quirks;
 mod sequencer;
+#[cfg(test)]
+mod tests;
 
 use rowlock_formats::About;
 use rowlock_formats::s3m::{Module, Note, S3mSheet, Sample};

@@ -12,8 +12,10 @@ pub struct Quirks {
     pub skips_muted_channels: bool,
     /// Periods are whole numbers, so high notes are sharp.
     pub whole_periods: bool,
+    /// No slide goes lower than period 32767.
+    pub limits_low_pitch: bool,
     /// No note sounds higher than period 64.
-    pub limits_pitch: bool,
+    pub limits_high_pitch: bool,
     /// A note that passes that limit is cut, and not held at it.
     pub cuts_at_pitch_limit: bool,
     /// A slide after an arpeggio starts from the arpeggio's last note.
@@ -28,8 +30,6 @@ pub struct Quirks {
     pub swaps_samples: bool,
     /// A note without a sample number starts at the last note's offset.
     pub keeps_offset: bool,
-    /// `Kxy` and `Lxy` do nothing on a row's first tick, so they have no fine slides.
-    pub combined_slides_skip_first_tick: bool,
     /// Tremolo and tremor work from the last volume that was set, and leave their last value.
     pub modulation_replaces_volume: bool,
     /// `Vxx` acts from the row's second tick, and on each channel only when its volume next changes.
@@ -45,7 +45,8 @@ impl Quirks {
             shares_one_memory: is_compatible,
             skips_muted_channels: is_compatible,
             whole_periods: !is_impulse,
-            limits_pitch: !is_impulse,
+            limits_low_pitch: is_original,
+            limits_high_pitch: !is_impulse,
             cuts_at_pitch_limit: writer == Writer::ModPlug,
             slide_follows_arpeggio: is_compatible,
             glide_keeps_sample: matches!(writer, Writer::ScreamTrackerGus | Writer::Other),
@@ -53,7 +54,6 @@ impl Quirks {
             glide_leaves_ended_sample: is_original,
             swaps_samples: is_impulse || writer == Writer::ScreamTrackerSb,
             keeps_offset: is_compatible,
-            combined_slides_skip_first_tick: is_original,
             modulation_replaces_volume: is_original,
             global_volume_waits: is_original,
         }

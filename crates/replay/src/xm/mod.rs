@@ -5,6 +5,8 @@ mod pitch;
 mod quirks;
 mod sequencer;
 mod shape;
+#[cfg(test)]
+mod tests;
 
 use rowlock_formats::About;
 use rowlock_formats::sheet::Sheet;

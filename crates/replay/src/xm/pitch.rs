@@ -71,7 +71,7 @@ impl Tuning {
         }
         let eighth = |eighth: usize| {
             let octave = eighth / AMIGA_OCTAVE.len();
-            (AMIGA_OCTAVE[eighth % AMIGA_OCTAVE.len()] * 64 + (1 << octave)) >> (octave + 1)
+            (AMIGA_OCTAVE[eighth % AMIGA_OCTAVE.len()] * 64 + (1 << octave) - 1) >> (octave + 1)
         };
         eighth(step / 2).midpoint(eighth(step.div_ceil(2)))
     }

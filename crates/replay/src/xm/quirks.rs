@@ -52,6 +52,8 @@ pub struct Quirks {
     pub release_aborts_sweep: bool,
     /// The pattern after a loop starts on the loop's first row.
     pub loop_start_leaks: bool,
+    /// A loop can start while another channel's is running.
+    pub loops_nest: bool,
     /// A `Bxx` or `Dxx` is taken even while an `E6x` beside it loops.
     pub breaks_out_of_loops: bool,
     /// A `Bxx` or `Dxx` beside `EEx` skips the row that it goes to.
@@ -69,7 +71,7 @@ impl Quirks {
                 && !matches!(writer, Writer::MadTracker | Writer::Skale),
             coarse_finetune: is_compatible,
             separate_slide_memories: is_compatible,
-            modulation_lingers: is_original,
+            modulation_lingers: is_compatible,
             tremolo_reads_vibrato_phase: is_compatible,
             glide_never_starts_note: is_compatible && writer != Writer::MadTracker,
             glide_keeps_instrument: is_compatible,
@@ -89,6 +91,7 @@ impl Quirks {
             pan_position_needs_sustain: is_compatible,
             release_aborts_sweep: is_original,
             loop_start_leaks: is_compatible,
+            loops_nest: is_compatible,
             breaks_out_of_loops: is_compatible,
             repeats_skip_break_row: is_original,
             breaks_stop_at_63: is_original,

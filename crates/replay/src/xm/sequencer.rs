@@ -127,6 +127,11 @@ impl Sequencer {
             }
             Effect::LoopStart => self.loop_rows[channel] = self.row,
             Effect::Loop(times) => {
+                let is_another_running = self.loop_counts[channel] == 0
+                    && self.loop_counts.iter().any(|&count| count > 0);
+                if is_another_running && !song.quirks.loops_nest {
+                    return;
+                }
                 let count = &mut self.loop_counts[channel];
                 *count = if *count == 0 { times } else { *count - 1 };
                 if *count > 0 {
@@ -169,6 +174,9 @@ impl Sequencer {
         let (quirks, was_repeated) = (&song.quirks, flow.repeats > 0);
         match (flow.order, flow.loop_row) {
             (Some(order), looped) if looped.is_none() || quirks.breaks_out_of_loops => {
+                if !quirks.loops_nest && order != self.order {
+                    self.loop_counts.fill(0);
+                }
                 self.enter(order, song);
                 self.row += usize::from(was_repeated && quirks.repeats_skip_break_row);
             }

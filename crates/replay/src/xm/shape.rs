@@ -67,14 +67,13 @@ impl Shape {
         };
         let Instrument { volume_envelope, pan_envelope, .. } = instrument;
         if volume_envelope.is_on {
-            shaping.level *=
-                follow(&mut self.volume, volume_envelope, self.is_released, quirks) / 64.0;
+            let (value, _) = follow(&mut self.volume, volume_envelope, self.is_released, quirks);
+            shaping.level *= value / 64.0;
         }
         if pan_envelope.is_on {
             let is_released = self.is_released && !self.has_pan_sustained;
-            let tick = self.pan.tick;
-            shaping.pan = follow(&mut self.pan, pan_envelope, is_released, quirks) / 32.0;
-            let is_held = self.pan.tick == tick && is_at_sustain(self.pan, pan_envelope);
+            let (value, is_held) = follow(&mut self.pan, pan_envelope, is_released, quirks);
+            shaping.pan = value / 32.0;
             self.has_pan_sustained |= is_held && quirks.pan_sustain_sticks;
         }
         shaping
@@ -110,13 +109,14 @@ impl Shape {
     }
 }
 
-/// The envelope's value on this tick. A loop's last point is never played: its first stands in.
+/// The envelope's value on this tick, and whether its sustain point holds it. A loop's
+/// last point is never played: its first stands in.
 fn follow(
     cursor: &mut EnvelopeCursor,
     envelope: &Envelope,
     is_released: bool,
     quirks: &Quirks,
-) -> f32 {
+) -> (f32, bool) {
     if let Some(repeat) = envelope.repeat {
         let (start, end) = EnvelopeCursor::ticks(envelope, repeat);
         let ends_on_sustain = envelope.sustain.is_some_and(|point| point.last == repeat.last);
@@ -124,13 +124,13 @@ fn follow(
             cursor.tick = start;
         }
     }
-    let value = cursor.value(envelope);
-    if is_released || !is_at_sustain(*cursor, envelope) {
+    // Of several points on the last tick, only the first is ever reached.
+    let end = envelope.points.last().map_or(0, |point| point.tick);
+    let value = EnvelopeCursor { tick: cursor.tick.min(end) }.value(envelope);
+    let sustain = envelope.sustain.map(|point| EnvelopeCursor::ticks(envelope, point).1);
+    let is_held = !is_released && sustain == Some(cursor.tick);
+    if !is_held {
         cursor.advance(envelope);
     }
-    value
-}
-
-fn is_at_sustain(cursor: EnvelopeCursor, envelope: &Envelope) -> bool {
-    envelope.sustain.is_some_and(|point| EnvelopeCursor::ticks(envelope, point).1 == cursor.tick)
+    (value, is_held)
 }

@@ -29,15 +29,11 @@ impl Channel {
             SlideUp(_) | SlideDown(_) if self.had_arpeggio && quirks.slide_follows_arpeggio => {
                 self.period = self.heard_period;
             }
-            Vibrato { .. } | FineVibrato { .. } | VibratoAndVolumeSlide(_)
-                if !self.had_arpeggio => {}
             Glide(_) | GlideAndVolumeSlide(_) if self.has_glissando => {}
             _ => self.heard_period = self.period,
         }
         self.had_arpeggio = matches!(effect, Arpeggio(..));
-        if !matches!(effect, Tremolo { .. }) {
-            self.heard_volume = self.volume;
-        }
+        self.heard_volume = self.volume;
         if matches!(effect, None | VolumeSlide(_)) {
             self.retrigger_count = 0;
         }
@@ -46,7 +42,6 @@ impl Channel {
     /// The first tick of each repeat of a row counts as a first tick.
     pub(super) fn run_effect(&mut self, effect: Effect, now: &mut Moment) {
         let is_first = now.number == 0;
-        let skips_slide = is_first && now.song.quirks.combined_slides_skip_first_tick;
         match effect {
             Effect::VolumeSlide(value) => self.slide_volume(value, now),
             Effect::SlideDown(value) => self.slide_pitch(value, 1.0, now),
@@ -57,11 +52,11 @@ impl Channel {
             }
             Effect::Vibrato { speed, depth } => self.run_vibrato(speed, depth, 32, now),
             Effect::FineVibrato { speed, depth } => self.run_vibrato(speed, depth, 128, now),
-            Effect::VibratoAndVolumeSlide(value) if !skips_slide => {
+            Effect::VibratoAndVolumeSlide(value) => {
                 self.slide_volume(value, now);
                 self.run_vibrato(0, 0, 32, now);
             }
-            Effect::GlideAndVolumeSlide(value) if !skips_slide => {
+            Effect::GlideAndVolumeSlide(value) => {
                 self.slide_volume(value, now);
                 self.run_glide(now);
             }
@@ -143,7 +138,8 @@ impl Channel {
         if self.period == 0.0 {
             return;
         }
-        self.set_period((self.period + sign * f32::from(by)).clamp(0.0, pitch::LONGEST), now);
+        let longest = if now.song.quirks.limits_low_pitch { pitch::LONGEST } else { f32::MAX };
+        self.set_period((self.period + sign * f32::from(by)).clamp(0.0, longest), now);
         if self.period == 0.0 {
             self.voice = None;
         }
@@ -162,16 +158,15 @@ impl Channel {
 
     fn run_vibrato(&mut self, speed: u8, depth: u8, divisor: i32, now: &Moment) {
         self.vibrato.set(speed, depth);
-        if now.number > 0 {
-            let scale = if now.song.module.settings.has_deep_vibrato { 2 } else { 1 };
-            self.heard_period = self.period + (scale * swing(&mut self.vibrato) / divisor) as f32;
-        }
+        let scale = if now.song.module.settings.has_deep_vibrato { 2 } else { 1 };
+        self.heard_period = self.period + (scale * swing(&mut self.vibrato, now) / divisor) as f32;
     }
 
     fn run_tremolo(&mut self, speed: u8, depth: u8, now: &Moment) {
         self.tremolo.set(speed, depth);
-        if now.number > 0 && self.unmodulated_volume(now) > 0 {
-            let volume = i32::from(self.unmodulated_volume(now)) + swing(&mut self.tremolo) / 128;
+        if self.unmodulated_volume(now) > 0 {
+            let volume =
+                i32::from(self.unmodulated_volume(now)) + swing(&mut self.tremolo, now) / 128;
             self.modulate_volume(volume.clamp(0, 64) as u8, now);
         }
     }
@@ -207,9 +202,11 @@ impl Channel {
     }
 }
 
-/// An oscillator's height times its depth. It then moves on.
-fn swing(oscillator: &mut Oscillator) -> i32 {
+/// An oscillator's height times its depth. It moves on after each tick but a row's first.
+fn swing(oscillator: &mut Oscillator, now: &Moment) -> i32 {
     let swing = oscillator.height() * i32::from(oscillator.depth);
-    oscillator.advance();
+    if now.number > 0 {
+        oscillator.advance();
+    }
     swing
 }

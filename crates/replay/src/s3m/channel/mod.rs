@@ -97,9 +97,7 @@ impl Channel {
         let Some(voice) = &mut self.voice else { return };
         let period = match settings.has_amiga_limits {
             true => self.heard_period.clamp(pitch::AMIGA_SHORTEST, pitch::AMIGA_LONGEST),
-            false if quirks.limits_pitch => {
-                self.heard_period.clamp(pitch::SHORTEST, pitch::LONGEST)
-            }
+            false if quirks.limits_high_pitch => self.heard_period.max(pitch::SHORTEST),
             false => self.heard_period.max(1.0),
         };
         let global =

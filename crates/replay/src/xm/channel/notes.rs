@@ -50,7 +50,7 @@ impl Channel {
             self.restore_volume_and_pan();
         }
         self.restart_instrument(now);
-        self.repeat_volume_column(cell, cell.note != Cell::KEY_OFF);
+        self.repeat_volume_column(cell);
     }
 
     /// Without an envelope, there is nothing to release, so the note is silenced.
@@ -83,15 +83,15 @@ impl Channel {
         self.retrigger_count = 0;
         self.set_volume(retriggered_volume(self.volume, self.memory.retrigger_change));
         if obeys_column {
-            self.repeat_volume_column(cell, true);
+            self.repeat_volume_column(cell);
         }
         self.start_note(0, Effect::None, now);
     }
 
-    fn repeat_volume_column(&mut self, cell: Cell, pans: bool) {
+    fn repeat_volume_column(&mut self, cell: Cell) {
         match VolumeCommand::of(cell) {
             VolumeCommand::Set(volume) => self.set_volume(volume),
-            VolumeCommand::Pan(pan) if pans => self.set_pan(pan),
+            VolumeCommand::Pan(pan) => self.set_pan(pan),
             _ => {}
         }
     }
