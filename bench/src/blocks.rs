@@ -24,27 +24,30 @@ pub fn measure(songs: &Songs, table: &mut Table) -> Result<()> {
         (Chip::X16, &[&songs.x16]),
     ] {
         let work = format!("Worst 64-frame block, {}", chip.name());
-        table.row(&work, || worst_block(own, chip, 64))?;
+        table.row(&work, || worst_block(own, Some(chip), 64))?;
         let mut others = songs.all().to_vec();
         others.retain(|file| own.iter().all(|own| own.name != file.name));
-        table.row(&format!("{work}, translated"), || worst_block(&others, chip, 64))?;
+        table.row(&format!("{work}, translated"), || worst_block(&others, Some(chip), 64))?;
     }
-    table.row("Worst 64-frame block, held notes", || worst_block(&[&held], Chip::Paula, 64))?;
+    table.row("Worst 64-frame block, sample mixer", || {
+        worst_block(&songs.sampled.each_ref(), None, 64)
+    })?;
+    table.row("Worst 64-frame block, held notes", || worst_block(&[&held], None, 64))?;
     table.row("Worst 128-frame block, ten-minute MODs", || {
-        worst_block(&[&songs.four_channels, &held], Chip::Paula, 128)
+        worst_block(&[&songs.four_channels, &held], None, 128)
     })
 }
 
 /// With a bus for each channel. A block that follows a jump fades the old position out, seeks and
 /// renders.
-fn worst_block(files: &[&SongFile], chip: Chip, frames: usize) -> Result<Outcome> {
+fn worst_block(files: &[&SongFile], chip: Option<Chip>, frames: usize) -> Result<Outcome> {
     let mut random = fastrand::Rng::with_seed(1);
     let jumps: Vec<_> = (0..SEEKS).map(|_| random.usize(..SEEK_SECONDS * RATE)).collect();
     let in_order: Vec<_> = (0..PLAY_SECONDS * RATE).step_by(frames).collect();
     let (mut seeking, mut playing) = (0.0_f64, 0.0_f64);
     for file in files {
-        let mut host = Host::new(file, &[chip])?;
-        (host.settings.chip, host.settings.mix.outputs) = (Some(chip), Outputs::Channel);
+        let mut host = Host::new(file, chip.as_slice())?;
+        (host.settings.chip, host.settings.mix.outputs) = (chip, Outputs::Channel);
         seeking = times(&mut host, &jumps, frames).into_iter().fold(seeking, f64::max);
         let in_order = times(&mut host, &in_order, frames);
         // The first of these follows a jump too.

@@ -53,6 +53,11 @@ impl Host {
         black_box(&mut self.buffers);
     }
 
+    /// The left side of the main bus in the last block.
+    pub fn left(&self) -> &[f32] {
+        &self.buffers[0][0]
+    }
+
     pub fn used_buses(&self) -> u32 {
         self.used_buses.count_ones()
     }

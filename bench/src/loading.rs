@@ -27,11 +27,17 @@ pub fn measure(songs: &Songs, table: &mut Table) -> Result<()> {
         ("Memory per instance", megabytes, &[], 0, 20.0, "MB"),
         ("Memory per instance, translated", megabytes, &Chip::ALL, 0, 20.0, "MB"),
     ];
-    for (work, cost, chips, seconds, limit, unit) in rows {
+    let sampled: [(_, Cost, &[Chip], _, _, _); 2] = [
+        ("Load of an S3M, XM and IT, translated", milliseconds, &Chip::ALL, SECONDS, 2000.0, "ms"),
+        ("Memory of an S3M, XM and IT, translated", megabytes, &Chip::ALL, 0, 200.0, "MB"),
+    ];
+    let rows = rows.map(|row| (row, songs.all().to_vec())).into_iter();
+    let sampled = sampled.map(|row| (row, songs.sampled.each_ref().to_vec()));
+    for ((work, cost, chips, seconds, limit, unit), files) in rows.chain(sampled) {
         table.row(work, || {
-            let (mut costs, started) = ([f64::INFINITY; 4], Instant::now());
+            let (mut costs, started) = (vec![f64::INFINITY; files.len()], Instant::now());
             while costs[0].is_infinite() || started.elapsed().as_secs() < seconds {
-                for (least, file) in costs.iter_mut().zip(songs.all()) {
+                for (least, file) in costs.iter_mut().zip(&files) {
                     *least = least.min(cost(file, chips)?);
                 }
             }

@@ -11,6 +11,8 @@ pub struct Songs {
     pub eight_channels: SongFile,
     pub saa1099: SongFile,
     pub x16: SongFile,
+    /// An S3M, an XM and an IT.
+    pub sampled: [SongFile; 3],
 }
 
 impl Songs {
@@ -24,6 +26,11 @@ impl Songs {
             eight_channels: read("mod/songs/libxmp/dammed_illusion.mod")?,
             saa1099: read("saa/demos/ENOLAGAY.stmf")?,
             x16: read("x16/songs/the-rain.zsm")?,
+            sampled: [
+                read("pc/songs/s3m/real/aqua.s3m")?,
+                read("pc/songs/xm/real/tune-88dd0.xm")?,
+                read("pc/songs/it/real/tune-dc21a.it")?,
+            ],
         })
     }
 

@@ -48,7 +48,7 @@ enum Peer {
 
 pub fn measure(songs: &Songs, table: &mut Table) -> Result<()> {
     use Outputs::{Channel, Mix};
-    let Songs { four_channels, eight_channels, saa1099, x16 } = songs;
+    let Songs { four_channels, eight_channels, saa1099, x16, .. } = songs;
     for (work, file, outputs, peer, target) in [
         ("4-channel MOD, A500, mix", four_channels, Mix, Peer::OpenMpt, 1.25),
         ("4-channel MOD, A500, 4 stems", four_channels, Channel, Peer::XmpStems, 1.25),
@@ -89,13 +89,13 @@ fn compare(
             Peer::Emulator => Box::new(Ymfm::new(file)?),
         };
         // Taking turns gives both the same share of whatever else the machine is doing.
-        for piece in 0..ours.0.len().max(theirs.0.len()) {
+        for piece in 0..ours.pieces().max(theirs.pieces()) {
             ours.time(&mut host, piece);
             theirs.time(&mut *other, piece);
         }
         ensure!(host.has_sounded() && other.has_sounded(), "a player was silent");
     }
-    let (ours, theirs) = (ours.speed(), factor * theirs.speed());
+    let (ours, theirs) = (ours.speed_after(0.0), factor * theirs.speed_after(0.0));
     Ok(Outcome {
         ours: format!("{ours:.0}"),
         peer: format!("{theirs:.0} ({name})"),
@@ -106,14 +106,18 @@ fn compare(
 }
 
 /// The least CPU seconds that each piece of a song has taken.
-struct Times(Vec<f64>);
+pub struct Times(Vec<f64>);
 
 impl Times {
-    fn new(seconds: usize) -> Self {
+    pub fn new(seconds: usize) -> Self {
         Self(vec![f64::INFINITY; seconds * RATE / (PIECE * BLOCK)])
     }
 
-    fn time(&mut self, renderer: &mut dyn Renderer, piece: usize) {
+    pub fn pieces(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn time(&mut self, renderer: &mut dyn Renderer, piece: usize) {
         if let Some(best) = self.0.get_mut(piece) {
             let started = ThreadTime::now();
             (piece * PIECE..(piece + 1) * PIECE).for_each(|block| renderer.render(block));
@@ -121,7 +125,8 @@ impl Times {
         }
     }
 
-    fn speed(&self) -> f64 {
-        (self.0.len() * PIECE * BLOCK) as f64 / RATE as f64 / self.0.iter().sum::<f64>()
+    /// How many times faster than real time it plays, if it first takes `seconds` for other work.
+    pub fn speed_after(&self, seconds: f64) -> f64 {
+        (self.0.len() * PIECE * BLOCK) as f64 / RATE as f64 / (seconds + self.0.iter().sum::<f64>())
     }
 }

@@ -77,6 +77,8 @@ pub fn conform(reference: &Path) -> Result<()> {
         println!("{checker}");
         run(Command::new(&python).arg(reference.join(checker)).arg(&cli).args(arguments))?;
     }
+    println!("pc/check");
+    crate::pc_check::run(Command::new(&python).arg(reference.join("pc/check")).arg(&cli))?;
     for seed in 0..8 {
         let checker = reference.join("grid/check");
         run(Command::new(&python).arg(checker).arg(&cli).args(["--seed", &seed.to_string()]))?;
@@ -87,5 +89,10 @@ pub fn conform(reference: &Path) -> Result<()> {
     run(Command::new(&python).arg(checker).arg(&cli).arg(plugin))?;
     run(Command::new(&python).arg("scripts/check_exports.py").arg(&cli).arg(reference))?;
     run(example("x16_crc").arg(reference.join("x16")))?;
+    for format in ["xm", "s3m", "it"] {
+        let songs = reference.join("pc/songs").join(format).join("real");
+        run(example("seek_accuracy").arg(&songs))?;
+        run(example("split_accuracy").arg(&songs))?;
+    }
     run(example("seek_accuracy").arg(reference.join("mod/songs/libxmp")))
 }

@@ -8,6 +8,7 @@ mod demo;
 mod dist;
 mod install;
 mod licences;
+mod pc_check;
 mod shell;
 mod tools;
 mod wine;

@@ -43,6 +43,11 @@ impl OpenMpt {
         let module = module.with_context(|| format!("libopenmpt cannot load {name}"))?;
         Ok(Self { module, sides: [[0.0; BLOCK]; 2], has_sounded: false })
     }
+
+    /// The left side of the last block.
+    pub fn left(&self) -> &[f32] {
+        &self.sides[0]
+    }
 }
 
 impl Renderer for OpenMpt {

@@ -21,22 +21,25 @@ pub fn songs(path: &Path) -> Vec<(String, Arc<Track>)> {
 }
 
 pub fn player(track: &Arc<Track>) -> Player {
-    let mut player = Player::new(RATE, 1);
+    let mut player = Player::new(RATE, 32);
     player.show_channels(false);
     drop(player.load(Deck::new(track.clone(), RATE)));
     player
 }
 
-/// Fills `out` from a frame of the ruler of a host at one tempo.
+/// Fills `out` with the sum of the buses, from a frame of the ruler of a host at one tempo.
 pub fn play(player: &mut Player, settings: &Settings, bpm: f64, from: usize, out: &mut [[f32; 2]]) {
     let seconds = from as f64 / RATE;
     let (beats, seconds) = (Some(seconds * bpm / 60.0), Some(seconds));
     let transport =
         Transport { playing: true, bpm: Some(bpm), beats, seconds, ..Default::default() };
     player.process(&transport, settings, out.len(), |chunk| {
-        let main = &chunk.buses[0];
-        for (frame, out) in out[chunk.offset..][..chunk.frames].iter_mut().enumerate() {
-            *out = if main.silent { [0.0; 2] } else { [main.left[frame], main.right[frame]] };
+        let out = &mut out[chunk.offset..][..chunk.frames];
+        out.fill([0.0; 2]);
+        for bus in chunk.buses.iter().filter(|bus| !bus.silent) {
+            for (frame, [left, right]) in out.iter_mut().enumerate() {
+                (*left, *right) = (*left + bus.left[frame], *right + bus.right[frame]);
+            }
         }
     });
 }
