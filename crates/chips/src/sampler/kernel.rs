@@ -5,10 +5,10 @@
 
 use std::sync::LazyLock;
 
-use fearless_simd::{f32x8, prelude::*};
+use fearless_simd::{f32x8, prelude::*, u32x8};
 
 use super::playhead::ONE;
-use crate::dsp::KaiserSinc;
+use crate::dsp::{CHUNK, KaiserSinc};
 
 /// Frames are worked out this many at a time, and taps are summed this many at a time.
 pub(super) const LANES: usize = 8;
@@ -18,19 +18,18 @@ const MAX_TAPS: usize = 128;
 /// A Kaiser window with this beta attenuates by 90 dB.
 const BETA: f64 = 9.0;
 
-/// For each kernel: the highest step that it serves, its taps, and the bits of its phase. A weight
-/// is a straight line within a phase, and a longer kernel is smoother, so it needs fewer.
-const SHAPES: [(f64, usize, u32); 10] = [
-    (1.06, 16, 7),
-    (1.19, 16, 7),
-    (1.41, 24, 7),
-    (1.68, 24, 6),
-    (2.01, 32, 6),
-    (2.52, 40, 6),
-    (3.17, 48, 5),
-    (4.01, 64, 5),
-    (5.66, 96, 4),
-    (8.01, MAX_TAPS, 4),
+/// For each kernel: the highest step that it serves, and its taps.
+const SHAPES: [(f64, usize); 10] = [
+    (1.06, 16),
+    (1.19, 16),
+    (1.41, 24),
+    (1.68, 24),
+    (2.12, 32),
+    (2.52, 48),
+    (3.17, 48),
+    (4.24, 64),
+    (5.66, MAX_TAPS),
+    (8.48, MAX_TAPS),
 ];
 /// Where a kernel is 6 dB down, in cycles a frame: of the sample if it is slowed, or else of the
 /// output.
@@ -51,7 +50,6 @@ struct Taps {
 pub(super) struct Kernel {
     highest_step: u64,
     pub taps: usize,
-    phase_bits: u32,
     /// The taps, by phase and then by time.
     table: Box<[Taps]>,
 }
@@ -63,10 +61,10 @@ pub(super) fn kernels() -> &'static [Kernel; SHAPES.len()] {
 }
 
 impl Kernel {
-    fn new((highest_step, taps, phase_bits): (f64, usize, u32)) -> Self {
+    fn new((highest_step, taps): (f64, usize)) -> Self {
         let is_slowed = highest_step == SHAPES[0].0;
         let cutoff = if is_slowed { SLOWED_CUTOFF } else { HASTENED_CUTOFF / highest_step };
-        let (sinc, phases) = (KaiserSinc::new(cutoff, (taps / 2) as f64, BETA), 1 << phase_bits);
+        let (sinc, phases) = (KaiserSinc::new(cutoff, (taps / 2) as f64, BETA), phases(taps));
         let row = |phase: usize| -> Vec<f32> {
             let centre = (taps / 2 - 1) as f64 + phase as f64 / phases as f64;
             let weights: Vec<f64> = (0..taps).map(|tap| sinc.at(tap as f64 - centre)).collect();
@@ -83,7 +81,7 @@ impl Kernel {
             })
         });
         let highest_step = (highest_step * ONE as f64) as u64;
-        Self { highest_step, taps, phase_bits, table: table.collect() }
+        Self { highest_step, taps, table: table.collect() }
     }
 
     pub fn for_step(step: u64) -> &'static Self {
@@ -106,41 +104,60 @@ impl Kernel {
         step: u64,
         output: &mut [[f32; LANES]],
     ) {
-        // Nearly every note takes the first arm, whose constants unroll its loop and remove its
-        // bounds checks.
-        match (self.taps, self.phase_bits, self.table.first_chunk::<256>()) {
-            (16, 7, Some(table)) => resample(simd, (table, 2, 7), path, position, step, output),
-            (taps, bits, _) => {
-                resample(simd, (&self.table, taps / LANES, bits), path, position, step, output);
-            }
+        // Constants unroll each kernel's loops and remove its bounds checks.
+        let (table, from) = (&self.table[..], (position, step));
+        match self.taps / LANES {
+            2 => resample::<S, 2, { phases(16) }>(simd, table, path, from, output),
+            3 => resample::<S, 3, { phases(24) }>(simd, table, path, from, output),
+            4 => resample::<S, 4, { phases(32) }>(simd, table, path, from, output),
+            6 => resample::<S, 6, { phases(48) }>(simd, table, path, from, output),
+            8 => resample::<S, 8, { phases(64) }>(simd, table, path, from, output),
+            _ => resample::<S, 16, { phases(128) }>(simd, table, path, from, output),
         }
     }
 }
 
+/// A weight is a straight line within a phase. A longer kernel is smoother, so it needs fewer.
+const fn phases(taps: usize) -> usize {
+    (2048 / taps).next_power_of_two()
+}
+
 #[inline(always)]
-fn resample<S: Simd>(
+fn resample<S: Simd, const BLOCKS: usize, const PHASES: usize>(
     simd: S,
-    (table, blocks, phase_bits): (&[Taps], usize, u32),
+    table: &[Taps],
     path: &Path,
-    mut position: u64,
-    step: u64,
+    (mut position, step): (u64, u64),
     output: &mut [[f32; LANES]],
 ) {
-    for frames in output {
+    let Some(table) = table.as_chunks::<BLOCKS>().0.first_chunk::<PHASES>() else { return };
+    let bits = PHASES.ilog2();
+    // How far each frame is through its phase. It is worked out ahead, eight at a time.
+    let mut withins = [[0.0; LANES]; CHUNK / LANES];
+    let mut fractions =
+        u32x8::from_fn(simd, |frame| (position + frame as u64 * step) as u32) << bits;
+    for within in withins.iter_mut().take(output.len()) {
+        // The bits become the mantissa of a number from 1 to 2.
+        (f32x8::from_bits(fractions >> 9 | 1_f32.to_bits()) - 1.0).store_slice(within);
+        fractions += ((LANES as u64 * step) as u32) << bits;
+    }
+    for (frames, within) in output.iter_mut().zip(&withins) {
         let mut products = [f32x8::splat(simd, 0.0); LANES];
-        for product in &mut products {
-            let (first, fraction) = ((position / ONE) as usize % SPAN, position as u32);
-            let phase = (fraction >> (32 - phase_bits)) as usize;
-            // The bits below the phase become the mantissa of a number from 1 to 2.
-            let within = f32::from_bits(1_f32.to_bits() | (fraction << phase_bits) >> 9) - 1.0;
-            let values = path[first..][..blocks * LANES].as_chunks::<LANES>().0;
-            for (block, (taps, values)) in table[phase * blocks..].iter().zip(values).enumerate() {
+        for (product, &within) in products.iter_mut().zip(within) {
+            let values = path[(position / ONE) as usize % SPAN..].as_chunks::<LANES>().0;
+            let taps = &table[(position as u32 >> (32 - bits)) as usize];
+            // Two sums halve the chain of dependent steps.
+            let mut sums = [*product; 2];
+            for (block, (taps, values)) in taps.iter().zip(&values[..BLOCKS]).enumerate() {
                 let weights = f32x8::from_slice(simd, &taps.rises)
                     .mul_add(within, f32x8::from_slice(simd, &taps.weights));
-                let values = f32x8::from_slice(simd, values);
-                *product =
-                    if block == 0 { weights * values } else { weights.mul_add(values, *product) };
+                let (values, sum) = (
+                    f32x8::from_slice(simd, values),
+                    &mut sums[usize::from(BLOCKS > 4 && block % 2 == 1)],
+                );
+                *sum = if block == 0 { weights * values } else { weights.mul_add(values, *sum) };
             }
+            *product = if BLOCKS > 4 { sums[0] + sums[1] } else { sums[0] };
             position += step;
         }
         let [a, b, c, d, e, f, g, h] = products;
