@@ -8,6 +8,7 @@ mod assemble;
 mod inspect;
 mod lanes;
 mod passes;
+mod repeats;
 mod shape;
 mod sub_songs;
 #[cfg(test)]

@@ -6,18 +6,18 @@ use rowlock_formats::LoadError;
 use rowlock_timeline::{Ending, MAX_CHANNELS, Recorder, Row};
 
 use super::Step;
+use super::repeats::{OrderStart, RepeatFinder};
 use super::tick::{NoteLog, Tick};
 
-/// A song that has not settled after this many passes, or after two that have played this many
-/// notes and ticks, repeats its last pass.
+/// A song that has not settled after this many passes repeats its last.
 const MAX_PASSES: usize = 16;
-const SETTLING_WORK: usize = 1 << 16;
+/// A song that has played this many notes times ticks is large. It gets two passes at most, and
+/// the second ends once a whole order has sounded as it did in the first.
+const LARGE_WORK: usize = 1 << 17;
 /// The most notes, changes of their controls, and notes times ticks, that a song can have.
 const MAX_NOTES: usize = 1 << 21;
 const MAX_CHANGES: usize = 1 << 22;
 const MAX_WORK: usize = 1 << 24;
-/// The most copies of the state that are kept to compare with.
-const MAX_SNAPSHOTS: usize = 512;
 
 /// When the stored ticks and rows fall.
 pub(super) struct Passes {
@@ -59,17 +59,6 @@ impl Passes {
     }
 }
 
-/// The state just after the first tick of an order.
-struct Snapshot<State> {
-    state: State,
-    order: u16,
-    pass: usize,
-    /// The index of the order's first row among the played rows.
-    row: usize,
-    /// The ages of the audible notes. Equal states can have notes that started at different times.
-    ages: u64,
-}
-
 pub(super) fn play<State: Clone + PartialEq>(
     setup: &Setup,
     mut state: State,
@@ -81,8 +70,7 @@ pub(super) fn play<State: Clone + PartialEq>(
     }
     let mut passes = Passes { starts: vec![0.0], rows: Vec::new(), ends: Vec::new(), cycle: None };
     let (mut tick, mut work) = (Tick::first(&setup.samples), 0);
-    let (mut pass_starts, mut snapshots) =
-        (vec![(state.clone(), 0)], Vec::<Snapshot<State>>::new());
+    let (mut pass_starts, mut repeats) = (vec![(state.clone(), 0)], RepeatFinder::new());
     // The cycle must start with a row, so after a match, the present row is played to its end.
     let mut matched_row: Option<usize> = None;
     passes.cycle = loop {
@@ -99,15 +87,14 @@ pub(super) fn play<State: Clone + PartialEq>(
             let starts_pass = passes.ends.last() == Some(&passes.ticks());
             if starts_pass || passes.rows.last().is_none_or(|last| last.place.order != place.order)
             {
-                let (order, pass, ages) = (place.order, passes.ends.len(), ages(&tick));
-                let is_same = |old: &&Snapshot<State>| {
-                    old.pass < pass && (old.order, old.ages) == (order, ages) && old.state == state
+                let start = OrderStart {
+                    order: place.order,
+                    pass: passes.ends.len(),
+                    row: passes.rows.len(),
+                    starts: &passes.starts,
+                    trusts_sound: work > LARGE_WORK,
                 };
-                matched_row = snapshots.iter().rfind(is_same).map(|old| old.row);
-                if snapshots.len() < MAX_SNAPSHOTS {
-                    let (state, row) = (state.clone(), passes.rows.len());
-                    snapshots.push(Snapshot { state, order, pass, row, ages });
-                }
+                matched_row = repeats.look(&state, &tick, start);
             }
             passes.rows.push(Row { start: tick.seconds, place });
         }
@@ -123,7 +110,7 @@ pub(super) fn play<State: Clone + PartialEq>(
         if let Some(&(_, start)) = pass_starts.iter().find(|(earlier, _)| *earlier == state) {
             break Some(start);
         }
-        if passes.ends.len() == MAX_PASSES || (passes.ends.len() > 1 && work > SETTLING_WORK) {
+        if passes.ends.len() == MAX_PASSES || (passes.ends.len() > 1 && work > LARGE_WORK) {
             break Some(passes.last_pass_from_loop());
         }
         pass_starts.push((state.clone(), passes.ticks()));
@@ -131,15 +118,6 @@ pub(super) fn play<State: Clone + PartialEq>(
     };
     tick.log.truncate(passes.ticks() as u32);
     Ok((passes, tick.log))
-}
-
-/// A checksum of the channel and the age of each note that can be heard.
-fn ages(tick: &Tick) -> u64 {
-    let notes = tick.played.iter().map(|&index| &tick.log.notes[index as usize]);
-    let audible = notes.filter(|note| note.silent_from.is_none() && note.runs_out > tick.seconds);
-    let keys =
-        audible.map(|note| u64::from(tick.index - note.first) << 8 | u64::from(note.channel));
-    keys.fold(0, |sum, key| sum.wrapping_add(fastrand::Rng::with_seed(key).u64(..)))
 }
 
 pub(super) fn check_size(tick: &Tick, channels: usize, work: usize) -> Result<(), LoadError> {

@@ -246,3 +246,22 @@ fn a_second_pass_past_the_limit_gives_way_to_a_loop_into_the_first() {
     let error = record(setup(), (), endless).err().unwrap().to_string();
     assert!(error.contains("1048576 ticks"), "{error}");
 }
+
+#[test]
+fn a_large_song_whose_state_never_repeats_loops_once_an_order_has_sounded_the_same() {
+    let rows = 2000;
+    let notes = (0..rows - 100).map(|row| held(row, 100, 0.1)).collect();
+    let song = Song { rows, restart: Some(0), notes };
+    // In the second pass, the first two orders have a further note.
+    let play = |(state, count): &mut (State, usize), tick: &mut Tick| {
+        if (rows..rows + 8).contains(count) {
+            let start = Start { channel: 0, instrument: 9, sample: 1, offset: 0, tied: false };
+            let mut note = tick.start(start);
+            tick.play(&mut note, Controls { hertz: 9000.0, gains: [0.1; 2], filter: None });
+        }
+        *count += 1;
+        song.tick(state, tick)
+    };
+    let (timeline, _) = record(setup(), (State::default(), 0), play).unwrap();
+    assert_eq!((timeline.cycle(), timeline.ticks()), (Some(13), rows + 13));
+}
