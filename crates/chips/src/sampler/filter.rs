@@ -65,7 +65,6 @@ impl RunningFilter {
         self.weights = [input, (friction + 2.0 * inertia) * gain, -inertia * gain];
     }
 
-    #[inline(always)]
     pub fn run(&mut self, side: usize, values: &mut [f32]) {
         let Some(Filter { high_pass, .. }) = self.setting else { return };
         let ([input, first, second], [mut last, mut earlier]) = (self.weights, self.memory[side]);

@@ -9,9 +9,9 @@ use rowlock_timeline::{MAX_LANES, TickCount};
 use super::{Change, Onset, SamplerScore, Time};
 use crate::SeekHistory;
 
-/// The changes of pitch that one seek follows, over all lanes: eleven minutes of one note with
+/// The changes of pitch that one seek follows, over all lanes: five minutes of one note with
 /// vibrato. A note that does not fit is right in all but the phase of its loop.
-const MOTION_BUDGET: u64 = 32_768;
+const MOTION_BUDGET: u64 = 16_384;
 /// A note that is over the budget has only this many of its last changes followed.
 const LEAST_MOTIONS: u64 = 64;
 

@@ -64,10 +64,16 @@ pub(super) fn assign(
     ticks: usize,
     cycle: Option<usize>,
 ) -> Vec<usize> {
-    let seam = Seam::new(&log.notes, cycle.unwrap_or(ticks) as u32, ticks as u32);
-    for note in log.notes.iter_mut().filter(|note| !seam.enters(note) && !seam.leaves(note)) {
-        // A note that stays silent needs its lane only until its last ramp is over.
-        note.end = note.end.min(note.silent_from.map_or(u32::MAX, |tick| tick + 1));
+    // A note that stays silent needs its lane only until its last ramp is over, unless the song's
+    // loop can bring it back.
+    let end = ticks as u32;
+    log.notes.iter_mut().filter(|note| note.end < end).for_each(LoggedNote::trim);
+    let seam = Seam::new(&log.notes, cycle.unwrap_or(ticks) as u32, end);
+    for (index, note) in log.notes.iter_mut().enumerate().filter(|(_, note)| note.end == end) {
+        let returns = seam.enters(note) && note.silent_from.is_some_and(|tick| tick >= seam.cycle);
+        if !seam.stand_ins.values().any(|&stand_in| stand_in == index) && !returns {
+            note.trim();
+        }
     }
     let mut widths = place(log, &seam, &vec![MAX_LANES; channels]);
     let most = Recorder::most_lanes(ticks).max(channels);

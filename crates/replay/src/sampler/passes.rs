@@ -3,7 +3,7 @@
 
 use rowlock_engines::sampler::Setup;
 use rowlock_formats::LoadError;
-use rowlock_timeline::{Ending, MAX_CHANNELS, Recorder, Row};
+use rowlock_timeline::{Ending, MAX_CHANNELS, Place, Recorder, Row};
 
 use super::Step;
 use super::repeats::{OrderStart, RepeatFinder};
@@ -44,6 +44,24 @@ impl Passes {
         self.rows.truncate(self.rows.partition_point(|row| row.start < self.starts[ticks]));
     }
 
+    fn starts_order(&self, place: Place) -> bool {
+        self.ends.last() == Some(&self.ticks())
+            || self.rows.last().is_none_or(|last| last.place.order != place.order)
+    }
+
+    /// The cycle's start, if the second pass has so far been silent where the first was not. A
+    /// song that fades itself out stays silent in its tracker, but players give it its volume back.
+    fn loop_after_fade(&self, tick: &Tick) -> Option<usize> {
+        let &[end] = &self.ends[..] else { return None };
+        let mut notes = tick.played.iter().map(|&index| &tick.log.notes[index as usize]);
+        if notes.any(|note| note.silent_from.is_none()) || tick.log.is_heard(end..self.ticks()) {
+            return None;
+        }
+        let cycle = self.last_pass_from_loop();
+        // A short loop at the very end is how a song stays silent on purpose.
+        (cycle < end / 2 && tick.log.is_heard(cycle..cycle + self.ticks() - end)).then_some(cycle)
+    }
+
     /// The cycle's start for a song whose next pass has been given up: the last whole pass, from
     /// the row that the next began with.
     fn last_pass_from_loop(&self) -> usize {
@@ -80,13 +98,12 @@ pub(super) fn play<State: Clone + PartialEq>(
             break Some(cycle);
         }
         let Step { seconds, row, ending } = play_tick(&mut state, &mut tick);
+        let starts_order = row.is_some_and(|place| passes.starts_order(place));
         if let Some(place) = row {
             if let Some(row) = matched_row {
                 break Some(passes.tick_of(passes.rows[row + 1]));
             }
-            let starts_pass = passes.ends.last() == Some(&passes.ticks());
-            if starts_pass || passes.rows.last().is_none_or(|last| last.place.order != place.order)
-            {
+            if starts_order {
                 let start = OrderStart {
                     order: place.order,
                     pass: passes.ends.len(),
@@ -97,6 +114,12 @@ pub(super) fn play<State: Clone + PartialEq>(
                 matched_row = repeats.look(&state, &tick, start);
             }
             passes.rows.push(Row { start: tick.seconds, place });
+        }
+        if (starts_order || ending.is_some())
+            && let Some(cycle) = passes.loop_after_fade(&tick)
+        {
+            passes.truncate(passes.ends[0]);
+            break Some(cycle);
         }
         work += 1 + tick.played.len();
         tick.advance(seconds);

@@ -265,3 +265,18 @@ fn a_large_song_whose_state_never_repeats_loops_once_an_order_has_sounded_the_sa
     let (timeline, _) = record(setup(), (State::default(), 0), play).unwrap();
     assert_eq!((timeline.cycle(), timeline.ticks()), (Some(13), rows + 13));
 }
+
+#[test]
+fn a_song_that_fades_itself_out_is_heard_again_when_it_loops() {
+    for (rows, restart) in [(4, 0), (16, 4)] {
+        let song =
+            |gain| Song { rows, restart: Some(restart), notes: vec![held(restart + 1, 2, gain)] };
+        let play = |(state, is_faded): &mut (State, bool), tick: &mut Tick| {
+            let step = song(if *is_faded { 0.0 } else { 0.5 }).tick(state, tick);
+            *is_faded |= step.ending.is_some();
+            step
+        };
+        let (timeline, _) = record(setup(), (State::default(), false), play).unwrap();
+        assert_eq!((timeline.cycle(), timeline.ticks()), (Some(restart), rows));
+    }
+}

@@ -1,5 +1,7 @@
 //! The notes that a replayer plays, and the log that is kept of them.
 
+use std::ops::Range;
+
 use rowlock_chips::sampler::{Controls, Playhead, Sample, Steering};
 use rowlock_engines::sampler::Onset;
 
@@ -75,6 +77,11 @@ impl LoggedNote {
         playhead
     }
 
+    /// Ends the note a tick after it has fallen silent for good.
+    pub fn trim(&mut self) {
+        self.end = self.end.min(self.silent_from.map_or(u32::MAX, |tick| tick + 1));
+    }
+
     pub fn is_playing_on(&self, tick: u32) -> bool {
         (self.first..self.end).contains(&tick)
     }
@@ -96,6 +103,16 @@ pub(super) struct NoteLog {
 }
 
 impl NoteLog {
+    /// Whether any note both starts and is given a gain on these ticks.
+    pub fn is_heard(&self, ticks: Range<usize>) -> bool {
+        let [from, to] = [ticks.start, ticks.end]
+            .map(|tick| self.changes.partition_point(|change| (change.tick as usize) < tick));
+        self.changes[from..to].iter().any(|change| {
+            change.controls.gains != [0.0; 2]
+                && self.notes[change.note as usize].first as usize >= ticks.start
+        })
+    }
+
     /// Forgets all from a tick on.
     pub fn truncate(&mut self, ticks: u32) {
         self.changes.truncate(self.changes.partition_point(|change| change.tick < ticks));
