@@ -5,6 +5,7 @@ use rowlock_formats::it::{Effect, Note, PitchSlide, Quirk, Slide, Special, Volum
 
 use super::{Channel, Globals};
 use crate::it::context::{Context, RIGHT};
+use crate::it::oscillator::Oscillator;
 use crate::it::sequencer::Sequencer;
 use crate::it::voice::Life;
 use crate::pc::retriggered_volume;
@@ -100,17 +101,7 @@ impl Channel {
             Effect::Pan(pan) if is_first => {
                 self.set_pan(if pan == 255 { RIGHT } else { pan.into() }, false)
             }
-            Effect::Panbrello(_) if self.is_playing() => {
-                let swing = match self.panbrello.wave {
-                    Wave::Random => self.panbrello.held_swing(&mut song.random),
-                    _ => self.panbrello.swing(
-                        true,
-                        context.has(Quirk::ModPlugWaves),
-                        &mut song.random,
-                    ),
-                };
-                self.change_voice(|voice| voice.panbrello = swing);
-            }
+            Effect::Panbrello(_) if self.is_playing() => self.swing_pan(song, context),
             Effect::Macro(parameter) if is_first => self.run_macro(parameter, 1, song, context),
             Effect::SmoothMacro(parameter) if context.has(Quirk::ExtraCommands) => {
                 let ticks_left = song.sequencer.ticks_in_row().saturating_sub(tick).max(1);
@@ -228,6 +219,22 @@ impl Channel {
             (context.module.settings.has_old_effects, context.has(Quirk::ModPlugWaves));
         let swing = self.vibrato.swing(!is_first || !is_old, is_modplug, &mut song.random);
         self.modulation.vibrato += if is_old || is_modplug { -swing } else { swing };
+    }
+
+    fn swing_pan(&mut self, song: &mut Globals, context: &Context) {
+        let (panbrello, random) = (&mut self.panbrello, &mut *song.random);
+        let swing = match panbrello.wave {
+            Wave::Random => panbrello.held_swing(random),
+            _ if context.has(Quirk::ModPlugWaves) => {
+                // ModPlug reads this wave a sixteenth of a cycle ahead.
+                let mut ahead =
+                    Oscillator { phase: panbrello.phase.wrapping_add(16), ..*panbrello };
+                panbrello.phase = panbrello.phase.wrapping_add(panbrello.speed);
+                ahead.swing(false, true, random)
+            }
+            _ => panbrello.swing(true, false, random),
+        };
+        self.change_voice(|voice| voice.panbrello = swing);
     }
 
     fn tremor(&mut self, times: u8, context: &Context) {
