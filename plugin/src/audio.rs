@@ -20,7 +20,7 @@ pub fn process(
     main: &mut Buffer,
     aux: &mut [Buffer],
 ) {
-    let Shared { controls, added_controls, song, monitor, .. } = shared;
+    let Shared { added_controls, song, monitor, .. } = shared;
     let Ok(mut automation) = shared.automation.try_borrow_mut() else { return };
     if monitor.is_faulted() {
         // Reset the player, or the next song would fade out through the engine that panicked.
@@ -40,13 +40,13 @@ pub fn process(
     player.show_channels(monitor.is_watched());
     let settings_at = |frame| {
         let next_change = automation.apply_until(frame);
-        let mut settings = controls.settings();
+        let mut settings = shared.settings();
         if added_controls.bypass.value() {
-            (settings.mix.gain, settings.live.sends_notes) = (0.0, false);
+            (settings.base.mix.gain, settings.base.live.sends_notes) = (0.0, false);
         }
         (settings, next_change)
     };
-    player.perform_automated(&transport, settings_at, events, main.samples(), |chunk| {
+    player.perform_full(&transport, settings_at, events, main.samples(), |chunk| {
         monitor.feed_taps(chunk, rate);
         for note in chunk.notes.iter().filter_map(midi::outgoing) {
             // Notes that the host does not accept are dropped.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use nice_plug::prelude::*;
 use rowlock_player::preset::{SILENT_DB, TO_THE_END};
-use rowlock_player::settings::{self, MAX_CHANNELS, Settings};
+use rowlock_player::settings::{self, FullSettings, MAX_CHANNELS, MAX_SONG_CHANNELS, Settings};
 
 use crate::BUSES;
 
@@ -119,11 +119,40 @@ pub struct AddedControls {
     /// Silences the instance. The song keeps its place.
     #[id = "bypass"]
     pub bypass: BoolParam,
+    #[nested]
+    pub upper_strips: UpperStrips,
 }
 
 impl Default for AddedControls {
     fn default() -> Self {
-        Self { bypass: BoolParam::new("Bypass", false).make_bypass() }
+        let strips = std::array::from_fn(|index| Strip::new(MAX_CHANNELS + index + 1));
+        let bypass = BoolParam::new("Bypass", false).make_bypass();
+        Self { bypass, upper_strips: UpperStrips(strips) }
+    }
+}
+
+impl AddedControls {
+    /// Adds these parameters to the settings that [`Controls`] gives.
+    pub fn settings(&self, base: Settings) -> FullSettings {
+        let mut settings = FullSettings::from(base);
+        settings.upper_strips = self.upper_strips.0.each_ref().map(Strip::settings);
+        settings
+    }
+}
+
+/// The strips of channels 33 to 64. Their IDs count on from those in [`Controls::strips`], which
+/// the derive macro cannot do.
+pub struct UpperStrips(pub [Strip; MAX_SONG_CHANNELS - MAX_CHANNELS]);
+
+// SAFETY: the pointers point into strips that live as long as `self`.
+unsafe impl Params for UpperStrips {
+    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
+        let numbered = (MAX_CHANNELS + 1..).zip(&self.0).flat_map(|(number, strip)| {
+            let parameters = strip.param_map().into_iter();
+            parameters
+                .map(move |(id, at, _)| (format!("{id}_{number}"), at, format!("Channel {number}")))
+        });
+        numbered.collect()
     }
 }
 

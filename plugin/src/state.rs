@@ -12,11 +12,12 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use nice_plug::params::InternalParamMut;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
+use rowlock_player::settings::FullSettings;
 use serde::Deserialize;
 
 use crate::automation::{Automation, Point};
 use crate::monitor::Monitor;
-use crate::params::{AddedControls, Controls};
+use crate::params::{AddedControls, Controls, Strip};
 use crate::preferences::Memory;
 use crate::song_slot::SongSlot;
 use crate::{Rowlock, contain, lock};
@@ -69,6 +70,16 @@ unsafe impl Params for Shared {
 }
 
 impl Shared {
+    /// The present value of every parameter but Bypass.
+    pub fn settings(&self) -> FullSettings {
+        self.added_controls.settings(self.controls.settings())
+    }
+
+    /// The parameters of each of the 64 channels, in order.
+    pub fn strips(&self) -> impl Iterator<Item = &Strip> {
+        self.controls.strips.iter().chain(&self.added_controls.upper_strips.0)
+    }
+
     /// Returns whether the whole state was written.
     pub fn save(&self, mut stream: impl Write, framing: Framing) -> bool {
         let status = lock(&self.status).clone();

@@ -12,6 +12,10 @@ pub trait Sheet: Send + Sync {
     fn field(&self, at: Spot) -> Option<Field>;
     /// The field in plain words, such as "volume down 4 per tick".
     fn explain(&self, at: Spot) -> Option<String>;
+    /// Whether instrument numbers are shown in decimal. Most trackers use hexadecimal.
+    fn has_decimal_instruments(&self) -> bool {
+        false
+    }
 }
 
 /// The place of one field.

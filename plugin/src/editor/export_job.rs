@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32};
 
 use rowlock_player::bounce::{self, BounceError, Depth, Destination, Options, Report};
 use rowlock_player::export::{Format, export};
+use rowlock_player::settings::FullSettings;
 
 use super::widgets::time_text;
 use crate::contain;
@@ -43,7 +44,7 @@ impl ExportJob {
         &self,
         song: &LoadedSong,
         format: Option<Format>,
-        options: &Options,
+        (options, settings): (&Options, &FullSettings),
         [file, stems]: [Option<PathBuf>; 2],
         may_replace: bool,
         repaint: &RepaintNotifier,
@@ -67,7 +68,14 @@ impl ExportJob {
                 return Err(OTHER_SONG.into());
             }
             let mix = file.map(Destination::File);
-            match bounce::bounce(&song.track, options, mix, stems.as_deref(), progress) {
+            match bounce::bounce_full(
+                &song.track,
+                options,
+                settings,
+                mix,
+                stems.as_deref(),
+                progress,
+            ) {
                 Err(BounceError::Cancelled) => Ok("Cancelled. No file was written.".into()),
                 report => Ok(summary(&report?, options.depth)),
             }

@@ -1,7 +1,7 @@
 //! The data that every panel reads while one frame of the editor is drawn.
 
 use nice_plug::prelude::ParamSetter;
-use rowlock_player::settings::{Chip, Settings};
+use rowlock_player::settings::{AnyChip, FullSettings};
 use rowlock_player::timeline::{BeatMap, ChannelSet, MappedOrder, SongSeconds, Timeline, Voice};
 use rowlock_player::{Layout, LoadOptions, Track};
 
@@ -22,7 +22,7 @@ pub struct FrameContext<'a> {
     pub song: &'a LoadedSong,
     pub track: &'a Track,
     pub timeline: &'a Timeline,
-    pub settings: Settings,
+    pub settings: FullSettings,
     pub prefs: &'a Preferences,
     pub layout: Layout<'a>,
     /// The length of the host's bar, in quarter notes.
@@ -43,8 +43,8 @@ impl<'a> FrameContext<'a> {
         prefs: &'a Preferences,
     ) -> Self {
         let (controls, monitor) = (&session.shared().controls, &session.shared().monitor);
-        let (track, settings) = (&*overview.song.track, controls.settings());
-        let strips = overview.channels.iter().zip(&settings.mix.strips).enumerate();
+        let (track, settings) = (&*overview.song.track, session.shared().settings());
+        let strips = overview.channels.iter().zip(settings.strips()).enumerate();
         let shows_all = prefs.silent_channels || overview.channels.iter().all(|c| c.loudest == 0.0);
         // A solo on a hidden channel would silence the song with nothing to show why.
         let shown = strips.filter(|(_, (c, strip))| shows_all || c.loudest > 0.0 || strip.solo);
@@ -62,7 +62,7 @@ impl<'a> FrameContext<'a> {
             beats_per_bar: monitor.beats_per_bar(),
             playhead: monitor.playhead(),
             shown: shown.map(|(channel, _)| channel).collect(),
-            heard: settings.mix.heard_channels(track.timeline().channels()),
+            heard: settings.heard_channels(track.timeline().channels()),
             settings,
         }
     }
@@ -72,8 +72,9 @@ impl<'a> FrameContext<'a> {
     }
 
     /// The chip that is heard.
-    pub fn chip(&self) -> Chip {
-        self.settings.chip.filter(|&chip| self.track.plays_on(chip)).unwrap_or(self.track.chip())
+    pub fn chip(&self) -> AnyChip {
+        let chosen = self.settings.chip.filter(|&chip| self.track.plays_on(chip));
+        chosen.map_or(self.track.own_chip(), AnyChip::from)
     }
 
     /// Returns `None` on a fixed grid, and for a song with no beat.
@@ -106,6 +107,22 @@ impl<'a> FrameContext<'a> {
     /// Returns each channel's voice at the playhead, or nothing while the song is not playing.
     pub fn voices(&self) -> &[Voice] {
         self.playhead.map_or(&[], |seconds| self.timeline.voices(tick_at(self.timeline, seconds)))
+    }
+
+    /// Returns every voice at the playhead with its channel, those that ring on included.
+    pub fn heard_voices(&self) -> impl Iterator<Item = (usize, Voice)> + Clone {
+        let tick = self.playhead.map(|seconds| tick_at(self.timeline, seconds));
+        let voices = tick.map_or(&[][..], |tick| self.timeline.lane_voices(tick));
+        let owned = self.timeline.owners().iter().copied().zip(voices.iter().copied());
+        owned.filter(|&(channel, voice)| voice.is_audible() && self.is_heard(channel))
+    }
+
+    /// Returns an instrument's number as the pattern shows it.
+    pub fn instrument_number(&self, number: usize) -> String {
+        match self.track.sheet() {
+            Some(sheet) if sheet.has_decimal_instruments() => format!("{number:02}"),
+            _ => format!("{number:02X}"),
+        }
     }
 
     pub fn update_prefs(&self, change: impl FnOnce(&mut Preferences)) {

@@ -137,7 +137,7 @@ mod tests {
         };
         use Family::*;
         let fields = [Note, Instrument, Volume, Pitch, Panning, Time, Flow, Timbre, Ignored];
-        let channels = channel_colours(&[""; rowlock_player::settings::MAX_CHANNELS]);
+        let channels = channel_colours(&[""; rowlock_player::settings::MAX_SONG_CHANNELS]);
         for text in fields.map(family).into_iter().chain([TEXT, ACCENT, ERROR]).chain(channels) {
             for ground in [GROUND, PANEL, CONTROL, BEAT, BAR, PLAYING] {
                 assert!(light(text) / light(ground) >= 4.5, "{text:?} on {ground:?}");

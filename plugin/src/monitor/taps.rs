@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use atomic_float::AtomicF32;
 use rowlock_player::Signal;
-use rowlock_player::settings::MAX_CHANNELS;
+use rowlock_player::settings::MAX_SONG_CHANNELS;
 
 /// The length of a ring. The editor reads at most half, so the writer seldom overtakes it, and then
 /// only one picture is torn.
@@ -15,7 +15,7 @@ const RATE: f32 = 24_000.0;
 
 pub struct Taps {
     rings: Box<[AtomicF32]>,
-    peaks: [AtomicF32; MAX_CHANNELS],
+    peaks: [AtomicF32; MAX_SONG_CHANNELS],
     /// The number of samples written to each ring so far.
     written: AtomicUsize,
     /// The number of frames to skip at the start of the next chunk.
@@ -25,8 +25,8 @@ pub struct Taps {
 impl Taps {
     pub(super) fn new() -> Self {
         Self {
-            rings: (0..MAX_CHANNELS * LENGTH).map(|_| AtomicF32::new(0.0)).collect(),
-            peaks: Default::default(),
+            rings: (0..MAX_SONG_CHANNELS * LENGTH).map(|_| AtomicF32::new(0.0)).collect(),
+            peaks: std::array::from_fn(|_| AtomicF32::new(0.0)),
             written: AtomicUsize::new(0),
             skip: AtomicUsize::new(0),
         }

@@ -9,6 +9,7 @@ mod manners;
 mod relay;
 mod rig;
 mod songs;
+mod wide;
 
 use egui::{Event, PointerButton, Pos2, Vec2, vec2};
 use egui_kittest::Harness;

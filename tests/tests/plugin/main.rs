@@ -19,3 +19,4 @@ mod view;
 mod vst3;
 mod vst3_host;
 mod vst3_objects;
+mod wide;

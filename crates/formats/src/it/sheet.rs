@@ -164,6 +164,10 @@ impl Sheet for ItSheet {
         self.columns
     }
 
+    fn has_decimal_instruments(&self) -> bool {
+        true
+    }
+
     fn field(&self, at: Spot) -> Option<Field> {
         let (cell, column) = self.cell(at)?;
         let mark = |text| Field::new(Family::Note, format_args!("{text}"));

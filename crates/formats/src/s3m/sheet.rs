@@ -37,6 +37,10 @@ impl Sheet for S3mSheet {
         &COLUMNS
     }
 
+    fn has_decimal_instruments(&self) -> bool {
+        true
+    }
+
     fn field(&self, at: Spot) -> Option<Field> {
         let (cell, kind) = self.cell(at)?;
         let number = |family, value: u8| {

@@ -2,7 +2,7 @@
 
 use egui::{Align2, Color32, Rect, Response, Sense, Ui, vec2};
 use nice_plug::prelude::BoolParam;
-use rowlock_player::settings::{MAX_CHANNELS, Outputs};
+use rowlock_player::settings::Outputs;
 
 use super::columns::Columns;
 use super::pattern::UNHEARD;
@@ -12,6 +12,7 @@ use crate::editor::frame_context::FrameContext;
 use crate::editor::layout::cut_top;
 use crate::editor::theme;
 use crate::editor::widgets::{self, param};
+use crate::params::Strip;
 
 const LINE: f32 = 18.0;
 const METER: f32 = 5.0;
@@ -57,9 +58,9 @@ impl Style {
 
 #[derive(Default)]
 pub struct Headers {
-    scopes: [Scope; MAX_CHANNELS],
+    scopes: Vec<Scope>,
     /// Each meter's level, from 0 to 1.
-    meters: [f32; MAX_CHANNELS],
+    meters: Vec<f32>,
 }
 
 impl Headers {
@@ -71,12 +72,15 @@ impl Headers {
         columns: &Columns,
         frame: &FrameContext,
     ) {
+        self.scopes.resize_with(frame.timeline.channels(), Scope::default);
+        self.meters.resize(frame.timeline.channels(), 0.0);
         let elapsed = ui.input(|input| input.stable_dt).min(0.25);
         let (taps, mut history) = (frame.monitor.taps(), [0.0; HISTORY]);
+        let strips: Vec<_> = frame.session.shared().strips().collect();
         for area in columns.within(rect) {
-            let (channel, mix) = (area.channel, &frame.settings.mix);
-            let gain =
-                if frame.is_heard(channel) { mix.gain * mix.strips[channel].level } else { 0.0 };
+            let (channel, settings) = (area.channel, &frame.settings);
+            let level = settings.mix.gain * settings.strip(channel).level;
+            let gain = if frame.is_heard(channel) { level } else { 0.0 };
             let peak = 1.0 - 20.0 * (taps.take_peak(channel) * gain).log10() / FLOOR_DB;
             let meter = &mut self.meters[channel];
             *meter = peak.max(*meter + elapsed * FALL_DB / FLOOR_DB).clamp(0.0, 1.0);
@@ -92,7 +96,7 @@ impl Headers {
             }
             let margin = vec2(if style.wide { 4.0 } else { 1.5 }, 3.0);
             let rect = Rect::from_x_y_ranges(area.span, rect.y_range()).shrink2(margin);
-            self.paint(Header { ui, frame, channel }, rect, style);
+            self.paint(Header { ui, frame, channel, strip: strips[channel] }, rect, style);
         }
     }
 
@@ -132,6 +136,7 @@ struct Header<'a> {
     ui: &'a Ui,
     frame: &'a FrameContext<'a>,
     channel: usize,
+    strip: &'a Strip,
 }
 
 impl Header<'_> {
@@ -151,8 +156,10 @@ impl Header<'_> {
             let kept = if chip.chars().any(char::is_lowercase) { 2 } else { 1 };
             chip.chars().take(kept).chain(number.chars()).collect()
         };
-        let short =
-            full.rsplit_once(' ').filter(|_| style.abbreviates).map_or(full.clone(), initial);
+        // A name that the composer gave is cut off instead.
+        let is_numbered = |(_, last): &(&str, &str)| last.parse::<u8>().is_ok();
+        let parts = full.rsplit_once(' ').filter(is_numbered).filter(|_| style.abbreviates);
+        let short = parts.map_or(full.clone(), initial);
         let font = if style.large_names { theme::BODY } else { theme::SMALL };
         let indent = if style.wide {
             2.0
@@ -165,7 +172,7 @@ impl Header<'_> {
     }
 
     fn switches(&self, rect: Rect) {
-        let (strips, host) = (&self.frame.controls.strips, self.frame.host);
+        let host = self.frame.host;
         let switch = |rect: Rect, letter: &str, param: &BoolParam, lit, tip| {
             let response = self.area(rect, letter, Sense::click());
             let ink = widgets::background(self.ui, &response, param.value().then_some(lit));
@@ -173,19 +180,19 @@ impl Header<'_> {
             param::switch(response, host, param, tip)
         };
         let middle = rect.center().x;
-        switch(rect.with_max_x(middle - 1.0), "M", &strips[self.channel].mute, theme::MUTE, "Mute");
+        switch(rect.with_max_x(middle - 1.0), "M", &self.strip.mute, theme::MUTE, "Mute");
         let tip = "Solo. Right-click to solo this channel alone.";
-        let solo = &strips[self.channel].solo;
+        let solo = &self.strip.solo;
         let solo = switch(rect.with_min_x(middle + 1.0), "S", solo, theme::SOLO, tip);
         if solo.secondary_clicked() {
-            for (channel, strip) in strips.iter().enumerate() {
+            for (channel, strip) in self.frame.session.shared().strips().enumerate() {
                 param::set(host, &strip.solo, channel == self.channel);
             }
         }
     }
 
     fn level(&self, rect: Rect) {
-        let level = &self.frame.controls.strips[self.channel].level;
+        let level = &self.strip.level;
         let response = self.area(rect, "level", Sense::click_and_drag());
         let mut track = Rect::from_center_size(rect.center(), vec2(rect.width() - 8.0, 2.0));
         if rect.width() >= 120.0 {
@@ -207,12 +214,12 @@ impl Header<'_> {
     /// Shows the channel's bus, dim if the Outputs setting chose it and lit if it was set here.
     fn bus(&self, rect: Rect) {
         let mix = &self.frame.settings.mix;
-        let chosen = mix.strips[self.channel].bus.map(usize::from);
+        let chosen = self.frame.settings.strip(self.channel).bus.map(usize::from);
         let label = match (chosen, mix.outputs) {
             (Some(0), _) | (None, Outputs::Mix) => "Main".into(),
             (None, Outputs::Instrument) => "Inst".into(),
-            // The last channel has no bus of its own, because there are only 31 beside main.
-            (None, _) if self.channel + 1 == BUSES => "Main".into(),
+            // Later channels have no bus of their own, because there are only 31 beside main.
+            (None, _) if self.channel + 1 >= BUSES => "Main".into(),
             _ => {
                 let word = if rect.width() >= 42.0 { "Out " } else { "" };
                 format!("{word}{}", chosen.unwrap_or(self.channel + 1))
@@ -222,7 +229,7 @@ impl Header<'_> {
         widgets::background(self.ui, &response, None);
         let ink = if chosen.is_some() { theme::ACCENT } else { theme::DIM };
         self.ui.painter().text(rect.center(), Align2::CENTER_CENTER, label, theme::SMALL, ink);
-        let (bus, tip) = (&self.frame.controls.strips[self.channel].bus, "Auto follows Outputs.");
+        let (bus, tip) = (&self.strip.bus, "Auto follows Outputs.");
         param::menu(response, self.frame.host, bus, tip, |_| true);
     }
 }

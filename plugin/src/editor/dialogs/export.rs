@@ -75,7 +75,10 @@ impl Form {
         let (format, repaint) = (self.choices.format, frame.monitor.repaint.clone());
         let may_replace = self.asked_about == paths[1];
         let job = lock(&frame.session.export).insert(Arc::default()).clone();
-        frame.session.spawn(move || job.run(&song, format, &options, paths, may_replace, &repaint));
+        let settings = frame.settings;
+        let run =
+            move || job.run(&song, format, (&options, &settings), paths, may_replace, &repaint);
+        frame.session.spawn(run);
     }
 }
 

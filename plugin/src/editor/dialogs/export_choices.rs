@@ -34,7 +34,7 @@ impl Choices {
     pub fn options(&self, frame: &FrameContext) -> Options {
         let split = if self.format.is_some() { None } else { self.stems };
         Options {
-            settings: frame.settings,
+            settings: frame.settings.base,
             bpm: frame.monitor.host_bpm().filter(|&bpm| self.at_host_tempo && bpm >= 1.0),
             split: split.unwrap_or(self.options.split),
             ..self.options
@@ -54,7 +54,7 @@ impl Choices {
 
     pub fn show(&mut self, ui: &mut Ui, frame: &FrameContext) {
         let logs = [("VGM", Format::Vgm), ("ZSM", Format::Zsm), ("X16P", Format::X16p)];
-        let has_x16_patterns = frame.track.chip() == Chip::X16 && !frame.track.is_log();
+        let has_x16_patterns = frame.track.own_chip() == Chip::X16 && !frame.track.is_log();
         let logs = logs.into_iter().take(2 + usize::from(has_x16_patterns));
         let formats = [("Audio", None), ("MIDI", Some(Format::Midi))];
         let formats: Vec<_> = formats.into_iter().chain(logs.map(|(n, f)| (n, Some(f)))).collect();

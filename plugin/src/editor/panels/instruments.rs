@@ -1,11 +1,13 @@
 //! The instruments: their names, a note's envelope, and which of them are sounding.
 
 use egui::{
-    Color32, Mesh, Popup, PopupCloseBehavior, Rect, RectAlign, Role, ScrollArea, Sense, Ui,
+    Align2, Color32, Mesh, Popup, PopupCloseBehavior, Rect, RectAlign, Role, ScrollArea, Sense, Ui,
     UiBuilder, WidgetInfo, vec2,
 };
+use rowlock_player::settings::Outputs;
 
 use super::voicing;
+use crate::BUSES;
 use crate::editor::frame_context::FrameContext;
 use crate::editor::layout::{cut_top, row};
 use crate::editor::song_overview::InstrumentSummary;
@@ -34,9 +36,9 @@ pub fn show(ui: &mut Ui, mut rect: Rect, frame: &FrameContext) {
     let instruments = &frame.overview.instruments;
     // For each instrument, find the relative level and colour of the loudest channel playing it.
     let mut playing = vec![(0.0, Color32::TRANSPARENT); instruments.len()];
-    let voices = frame.voices().iter().zip(&frame.overview.channels).enumerate();
-    for (_, (&voice, channel)) in voices.filter(|(index, _)| frame.is_heard(*index)) {
-        let share = channel.share(voice);
+    for (channel, voice) in frame.heard_voices() {
+        let channel = &frame.overview.channels[channel];
+        let share = channel.share(voice).min(1.0);
         let slot = playing.get_mut(usize::from(voice.instrument).wrapping_sub(1));
         if let Some(slot) = slot.filter(|slot| slot.0 < share) {
             *slot = (share, channel.colour);
@@ -81,9 +83,15 @@ fn entry(
         _ => (theme::DIM, theme::DIM),
     };
     let at = rect.left_center() + vec2(7.0, 0.0);
-    widgets::text(painter, at, &format!("{number:02X}"), theme::BODY, number_ink, 20.0);
-    let mut room = rect.width() - 34.0;
-    if !instrument.envelope.is_empty() {
+    let shown = frame.instrument_number(number);
+    let indent = if shown.len() > 2 { 31.0 } else { 23.0 };
+    widgets::text(painter, at, &shown, theme::BODY, number_ink, indent - 3.0);
+    let mut room = rect.width() - indent - 11.0;
+    let bus = bus_name(frame, number).filter(|_| instrument.notes > 0);
+    if let Some(bus) = &bus {
+        let at = rect.right_center() - vec2(6.0, 0.0);
+        room -= painter.text(at, Align2::RIGHT_CENTER, bus, theme::SMALL, theme::DIM).width() + 6.0;
+    } else if !instrument.envelope.is_empty() {
         let spare = room - widgets::width(&instrument.name, &theme::BODY) - 6.0;
         let width = spare.clamp(ENVELOPE_WIDTH / 2.0, ENVELOPE_WIDTH);
         let area =
@@ -92,15 +100,18 @@ fn entry(
         painter.add(envelope(area, &instrument.envelope, if level > 0.0 { colour } else { own }));
         room -= width + 4.0;
     }
-    let at = at + vec2(23.0, 0.0);
+    let at = at + vec2(indent, 0.0);
     if instrument.name.is_empty() && instrument.notes > 0 {
         widgets::text(painter, at, &notes(instrument), theme::SMALL, theme::DIM, room);
     } else {
         widgets::text(painter, at, &instrument.name, theme::BODY, ink, room);
     }
 
-    let name = || format!("{number:02X} {}", instrument.name);
-    response.widget_info(|| WidgetInfo::labeled(Role::ListItem, true, name()));
+    let name = || format!("{shown} {}", instrument.name);
+    response.widget_info(|| WidgetInfo {
+        current_text_value: bus.clone(),
+        ..WidgetInfo::labeled(Role::ListItem, true, name())
+    });
     if let Some(analysed) = analysed {
         let popup = Popup::from_toggle_button_response(&response).align(RectAlign::LEFT_START);
         let popup = popup.close_behavior(PopupCloseBehavior::CloseOnClickOutside);
@@ -110,10 +121,24 @@ fn entry(
         ui.colored_label(theme::BRIGHT, name());
         ui.label(format!("Instrument {number} plays {}.", notes(instrument)));
         if instrument.notes > 0 {
-            ui.weak("The picture is the level through one second of its fullest note.");
+            ui.weak(match bus {
+                Some(_) => "It plays on that bus, unless its channel was given another.",
+                None => "The picture is the level through one second of its fullest note.",
+            });
             ui.weak("Click for its waveform, and its voice on other chips.");
         }
     });
+}
+
+/// The bus of an instrument, while the outputs go by instrument.
+fn bus_name(frame: &FrameContext, number: usize) -> Option<String> {
+    let number = u8::try_from(number).ok()?;
+    (frame.settings.mix.outputs == Outputs::Instrument).then(|| {
+        match frame.track.instrument_bus(number) {
+            bus @ 1..BUSES => format!("Out {bus}"),
+            _ => "Main".into(),
+        }
+    })
 }
 
 fn notes(instrument: &InstrumentSummary) -> String {

@@ -1,4 +1,4 @@
-//! A keyboard on which each sounding channel lights its key.
+//! A keyboard on which each sounding note lights its key.
 
 use egui::emath::GuiRounding;
 use egui::{Mesh, Rect, Ui};
@@ -26,7 +26,7 @@ pub fn show(ui: &Ui, rect: Rect, frame: &FrameContext) {
     // A note outside the keyboard lights the same key in the nearest octave.
     let key_of = |note: u8| 12 * (note / 12).clamp(first, first + octaves - 1) + note % 12;
 
-    let mut mesh = Mesh::default();
+    let (mut mesh, voices): (_, Vec<_>) = (Mesh::default(), frame.heard_voices().collect());
     let notes = 12 * first..12 * (first + octaves);
     for black in [false, true] {
         for note in notes.clone().filter(|&note| is_black(note) == black) {
@@ -38,11 +38,8 @@ pub fn show(ui: &Ui, rect: Rect, frame: &FrameContext) {
             } else {
                 (Rect::from_x_y_ranges(x..=x + width - pixel, rect.y_range()), theme::FAINT)
             };
-            for (index, &voice) in frame.voices().iter().enumerate() {
-                if voice.is_audible()
-                    && key_of(voice.pitch().round() as u8) == note
-                    && frame.is_heard(index)
-                {
+            for &(index, voice) in &voices {
+                if key_of(voice.pitch().round() as u8) == note {
                     let channel = &frame.overview.channels[index];
                     let share = channel.share(voice).min(1.0);
                     colour = colour.lerp_to_gamma(channel.colour, 0.4 + 0.6 * share.sqrt());

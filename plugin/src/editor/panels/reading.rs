@@ -12,7 +12,7 @@ use crate::editor::widgets::time_text;
 pub fn show(ui: &mut Ui, frame: &FrameContext) {
     let (about, chosen) = (frame.track.about(), &frame.song.options.reading);
     let archive = about.archive.as_ref().filter(|archive| archive.songs.len() > 1);
-    if archive.is_some() || about.rules.is_some() {
+    if archive.is_some() || about.rules.is_some() || !about.sub_songs.is_empty() {
         heading(ui, "Song");
     }
     if let Some(archive) = archive {

@@ -10,7 +10,8 @@ use crate::editor::layout::{heading, line};
 use crate::editor::widgets::{self, Icon, param};
 use crate::params::{Engine, Keys};
 
-const ENGINE: &str = "The chip that plays the song. Auto is the one that it was written for.";
+const ENGINE: &str = "The chip that plays the song. Auto is the one that it was written for, \
+                      or the sample mixer for an XM, S3M or IT.";
 const MODEL: &str = "The Amiga whose output filters are heard. Clean has none.";
 const LED: &str = "The Amiga's switchable low-pass filter.";
 const VIDEO: &str = "The Amiga's clock. NTSC is 16 cents sharper.";

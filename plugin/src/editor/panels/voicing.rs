@@ -18,7 +18,8 @@ pub fn show(ui: &mut Ui, frame: &FrameContext, number: u8, instrument: &Instrume
     // Trackers count from C-0, which is MIDI note 12.
     let note = instrument.pitch.map(|pitch| Field::note((pitch - 12.0).round() as u8));
     let pitch = note.map(|note| format!(", mostly at {}", note.text())).unwrap_or_default();
-    ui.colored_label(theme::BRIGHT, format!("{number:02X}: {}{pitch}", instrument.kind.name()));
+    let shown = frame.instrument_number(number.into());
+    ui.colored_label(theme::BRIGHT, format!("{shown}: {}{pitch}", instrument.kind.name()));
     ui.horizontal(|ui| {
         plot(ui, instrument.waveform.iter().map(|value| (value + 1.0) / 2.0));
         plot(ui, instrument.envelope.iter().copied());
