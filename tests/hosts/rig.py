@@ -4,11 +4,15 @@ import json
 import os
 import struct
 import subprocess
+from pathlib import Path
 
 import numpy as np
 
 CLI, VST3 = os.environ["ROWLOCK_CLI"], os.environ["ROWLOCK_VST3"]
 RATE = 48000
+# The channels of the wide songs, which have a beat for each.
+WIDE = 40
+CLICK = bytes([112] * 40)
 
 
 def click_module(folder, channels=4, speeds=(6,)):
@@ -36,6 +40,37 @@ def uneven_module(folder):
     orders = b"\5\x7f" + bytes(range(5)).ljust(128, b"\0")
     path = folder / "uneven.mod"
     path.write_bytes(header.ljust(950, b"\0") + orders + b"M.K." + patterns + b"dddd")
+    return path
+
+
+def wide_xm(folder: Path) -> Path:
+    """On each beat the next channel clicks, from the last to the first."""
+    header = b"Extended Module: " + bytes(20) + b"\x1a" + b"FastTracker v2.00   \4\1"
+    header += struct.pack("<I8H256x", 276, 1, 0, WIDE, 1, 1, 1, 5, 140)
+    cells = [b"\x80"] * (4 * WIDE * WIDE)
+    for beat in range(WIDE):
+        cells[4 * beat * WIDE + WIDE - 1 - beat] = bytes([0x83, 49, 1])
+    data = b"".join(cells)
+    pattern = struct.pack("<IBHH", 9, 0, 4 * WIDE, len(data)) + data
+    instrument = struct.pack("<I23xHI", 263, 1, 40).ljust(263, b"\0")
+    # A sample is stored as steps.
+    steps = CLICK[:1].ljust(len(CLICK), b"\0")
+    sample = struct.pack("<3I4B24x", len(CLICK), 0, 0, 64, 0, 0, 128) + steps
+    path = folder / "wide.xm"
+    path.write_bytes(header + pattern + instrument + sample)
+    return path
+
+
+def wide_it(folder: Path) -> Path:
+    """The song of `wide_xm`, in sample mode and at another speed."""
+    header = b"IMPM" + bytes(28) + struct.pack("<8H", 1, 0, 1, 1, 0x214, 0x214, 9, 0)
+    header += bytes([128, 48, 7, 150, 128]).ljust(16, b"\0") + bytes([32] * 64 + [64] * 64 + [0])
+    data = b"".join(bytes([0x80 + WIDE - beat, 3, 60, 1, 0, 0, 0, 0]) for beat in range(WIDE))
+    pattern = struct.pack("<HH4x", len(data), 4 * WIDE) + data
+    at = len(header) + 8 + len(pattern)
+    sample = b"IMPS" + struct.pack("<13x3B26xBxI8xI8xI4x", 64, 1, 64, 1, len(CLICK), 8363, at + 80)
+    path = folder / "wide.it"
+    path.write_bytes(header + struct.pack("<II", at, len(header) + 8) + pattern + sample + CLICK)
     return path
 
 

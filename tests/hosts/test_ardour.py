@@ -7,11 +7,12 @@ import shutil
 import subprocess
 import time
 import xml.etree.ElementTree as xml
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import pytest
-from rig import VST3, click_module, onsets, preset
+from rig import VST3, WIDE, click_module, onsets, preset, wide_it, wide_xm
 from scipy.io import wavfile
 
 HERE = Path(__file__).parent
@@ -20,6 +21,8 @@ FLOAT_WAV = "20b4ab09-6452-4cb3-bd66-b921cdbd2942"
 # Beat, then the tempo at the start and at the end: a step on a barline, a ramp, and a step.
 TEMPOS = "0:127.53:127.53 8:90:90 12:100:160 20:160:160 24:140.2:140.2"
 BEATS = 32
+
+Ardour = Callable[[str], subprocess.CompletedProcess[str]]
 
 
 @pytest.fixture
@@ -57,8 +60,8 @@ def ardour(tmp_path):
     return lambda script: run("ardour7-lua", HERE / script)
 
 
-def test_a_bounce_with_a_tempo_map_is_on_the_grid_on_every_bus(ardour, tmp_path):
-    project = tmp_path / "project" / "project.ardour"
+def make_project(ardour: Ardour, folder: Path, state: Path) -> None:
+    project = folder / "project" / "project.ardour"
     # Ardour 7.3 itself crashes now and then while it builds so wide a project.
     for _ in range(4):
         shutil.rmtree(project.parent, ignore_errors=True)
@@ -67,8 +70,6 @@ def test_a_bounce_with_a_tempo_map_is_on_the_grid_on_every_bus(ardour, tmp_path)
             break
     assert made.returncode == 0, made.stdout + made.stderr
 
-    song = click_module(tmp_path, channels=32, speeds=(4, 9, 0x50))
-    state = preset(song, "--outputs", "channel", "--separation", "0")
     tree = xml.parse(project)
     tree.find(".//chunk").text = base64.b64encode(state.read_bytes()).decode()
     # Ardour sets these after the chunk, and they hold the old values.
@@ -78,13 +79,38 @@ def test_a_bounce_with_a_tempo_map_is_on_the_grid_on_every_bus(ardour, tmp_path)
         processor[:] = [child for child in processor if child.tag != "Controllable"]
     tree.write(project)
 
+
+def bounce(ardour: Ardour, folder: Path) -> tuple[np.ndarray, np.ndarray]:
+    """Opens the project, and gives each side of each bus and the sample of each beat."""
     bounced = ardour("ardour_bounce.lua")
     assert bounced.returncode == 0, bounced.stdout + bounced.stderr
     due = np.array(re.findall(r"beat at (\d+)", bounced.stdout), float)
-    (wav,) = project.parent.glob("*.wav")
+    (wav,) = folder.glob("project/*.wav")
     audio = wavfile.read(wav)[1].T
     assert len(audio) == 64 and len(due) == BEATS
+    return audio, due
+
+
+def test_a_bounce_with_a_tempo_map_is_on_the_grid_on_every_bus(ardour, tmp_path):
+    song = click_module(tmp_path, channels=32, speeds=(4, 9, 0x50))
+    make_project(ardour, tmp_path, preset(song, "--outputs", "channel", "--separation", "0"))
+    audio, due = bounce(ardour, tmp_path)
     errors = np.array([onsets(channel) - due for channel in audio])
     print("samples off the beat:", np.round(errors[0], 1))
     # Ardour rounds the sample of a beat down.
     assert np.abs(errors - 0.5).max() <= 1
+
+
+@pytest.mark.parametrize("song", [wide_xm, wide_it])
+def test_a_wide_song_is_on_the_grid_after_ardour_has_saved_and_reopened_it(
+    ardour: Ardour, tmp_path: Path, song: Callable[[Path], Path]
+) -> None:
+    make_project(ardour, tmp_path, preset(song(tmp_path)))
+    saved = ardour("ardour_mute.lua")
+    assert saved.returncode == 0, saved.stdout + saved.stderr
+    audio, due = bounce(ardour, tmp_path)
+    # The script has muted channel 37.
+    errors = onsets(audio[0]) - np.delete(due, WIDE - 37)
+    print("samples off the beat:", np.round(errors, 1))
+    # A click takes a few samples to rise, and each takes the same.
+    assert errors.min() > -1 and errors.max() < 24 and np.ptp(errors) <= 2
