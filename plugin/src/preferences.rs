@@ -1,6 +1,8 @@
 //! The editor's preferences, which are saved in the project.
 
 use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, MutexGuard};
 
 use serde::{Deserialize, Serialize};
@@ -49,11 +51,32 @@ impl Preferences {
 }
 
 #[derive(Default)]
-pub struct Memory(Mutex<Preferences>);
+pub struct Memory {
+    preferences: Mutex<Preferences>,
+    every_field: AtomicBool,
+}
+
+/// What a project stores. [`Preferences`] is released, and cannot gain a field.
+#[derive(Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+struct Stored {
+    #[serde(flatten)]
+    preferences: Preferences,
+    every_field: bool,
+}
 
 impl Memory {
     pub fn lock(&self) -> MutexGuard<'_, Preferences> {
-        crate::lock(&self.0)
+        crate::lock(&self.preferences)
+    }
+
+    /// Whether the channels scroll with all of their fields, in place of hiding some to fit.
+    pub fn shows_every_field(&self) -> bool {
+        self.every_field.load(Relaxed)
+    }
+
+    pub(crate) fn show_every_field(&self, is_on: bool) {
+        self.every_field.store(is_on, Relaxed);
     }
 
     /// Returns `None` if every preference has its default.
@@ -62,12 +85,16 @@ impl Memory {
         // Drop paths that are not Unicode, or the whole serialisation would fail.
         saved.recent.retain(|path| path.to_str().is_some());
         saved.path.take_if(|path| path.to_str().is_none());
-        serde_json::to_string(&saved).ok().filter(|_| saved != Preferences::default())
+        let stored = Stored { preferences: saved, every_field: self.shows_every_field() };
+        serde_json::to_string(&stored).ok().filter(|_| stored != Stored::default())
     }
 
     /// Ignores damaged text, since preferences hold none of the user's work.
     pub(crate) fn restore(&self, text: &str) {
-        let Ok(mut saved) = serde_json::from_str::<Preferences>(text) else { return };
+        let Ok(Stored { preferences: mut saved, every_field }) = serde_json::from_str(text) else {
+            return;
+        };
+        self.show_every_field(every_field);
         saved.size = [0, 1].map(|axis| saved.size[axis].clamp(MIN_SIZE[axis], 4096.0));
         saved.zoom = saved.zoom.clamp(ZOOMS[0], ZOOMS[ZOOMS.len() - 1]);
         saved.recent.truncate(RECENT_FILES);

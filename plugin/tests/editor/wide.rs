@@ -3,6 +3,7 @@
 use egui::vec2;
 use egui_kittest::kittest::Queryable;
 use rowlock_formats::{SongFile, it};
+use rowlock_plugin::state::{Framing, Shared};
 
 use crate::Editor;
 
@@ -49,4 +50,17 @@ fn the_settings_offer_its_sub_songs_and_no_amiga_controls() {
     assert!(!editor.shows("A500"));
     editor.click("Order 2 (0:00)");
     assert_eq!(editor.rig().shared.song.song().unwrap().track.about().first_order, 2);
+}
+
+#[test]
+fn every_field_can_be_shown_at_the_cost_of_scrolling_and_the_project_keeps_that() {
+    let mut editor = Editor::new(wide_it(vec![0]));
+    assert!(editor.shows("Channel 20 mute"));
+    editor.click("More");
+    editor.click("Show every field");
+    assert!(editor.shows("Channel 6 mute") && !editor.shows("Channel 10 mute"));
+
+    let (mut state, restored) = (Vec::new(), Shared::default());
+    assert!(editor.rig().shared.save(&mut state, Framing::Bare));
+    assert!(restored.restore(&*state, Framing::Bare) && restored.editor.shows_every_field());
 }

@@ -76,7 +76,9 @@ impl Columns {
             most > 0 && spare(most, size) >= 2.5 * ROLL && rect.height() >= 44.0 * size
         };
         let size = SIZES.into_iter().find(is_roomy).unwrap_or(SIZES[2]);
-        let count = (1..=most).rev().find(|&count| spare(count, size) >= 0.0).unwrap_or(1);
+        let shows_all = frame.session.shared().editor.shows_every_field();
+        let count =
+            (1..=most).rev().find(|&count| shows_all || spare(count, size) >= 0.0).unwrap_or(1);
         let (advance, spare) = (snap(size * ADVANCE), spare(count, size).max(0.0));
 
         let mut left = rect.left() + gutter(advance);

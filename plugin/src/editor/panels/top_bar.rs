@@ -144,6 +144,11 @@ fn menu(ui: &mut Ui, frame: &FrameContext, asked: &mut Option<Dialog>) {
     if ticked(ui, "Show unused channels", frame.prefs.silent_channels, tip) {
         frame.update_prefs(|prefs| prefs.silent_channels ^= true);
     }
+    let (memory, tip) = (&frame.session.shared().editor, "Scroll a wide song, and hide nothing");
+    if ticked(ui, "Show every field", memory.shows_every_field(), tip) {
+        memory.show_every_field(!memory.shows_every_field());
+        frame.monitor.repaint.request_repaint();
+    }
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
         for zoom in ZOOMS {
