@@ -12,13 +12,31 @@ pub struct Ensemble {
     members: Vec<Member>,
     /// The gain that brings the chips to the loudness of the song's own chip.
     gain: f32,
+    /// The most that the chips can reach before the gain, at each of [`Ensemble::CROSSFEEDS`].
+    peaks: [f32; Self::CROSSFEEDS.len()],
     /// Stereo separation and the video standard belong to an Amiga's songs, whatever plays them.
     pub is_amiga_song: bool,
 }
 
 impl Ensemble {
-    pub fn new(chip: Chip, members: Vec<Member>, gain: f32) -> Self {
-        Self { chip, members, gain, is_amiga_song: false }
+    /// Even steps in the share of each side that is heard on the other, up to mono.
+    pub const CROSSFEEDS: [f32; 6] = [0.0, 0.1, 0.2, 0.3, 0.4, 0.5];
+
+    pub fn new(
+        chip: Chip,
+        members: Vec<Member>,
+        gain: f32,
+        peaks: [f32; Self::CROSSFEEDS.len()],
+    ) -> Self {
+        Self { chip, members, gain, peaks, is_amiga_song: false }
+    }
+
+    /// The gain, lowered if the song could pass full scale. A narrower stereo image peaks lower.
+    fn gain(&self, crossfeed: f32) -> f32 {
+        let steps = crossfeed / Self::CROSSFEEDS[1];
+        let below = (steps as usize).min(self.peaks.len() - 2);
+        let [from, to] = [self.peaks[below], self.peaks[below + 1]];
+        self.gain.min((from + (to - from) * (steps - below as f32)).recip())
     }
 }
 
@@ -95,10 +113,10 @@ impl Engine for EnsembleEngine {
             engine.render(frames, Groups(&self.groups), &mut self.outputs);
             for (output, owner) in self.outputs.iter().zip(&member.owners) {
                 let Some(owner) = owner.filter(|_| !output.silent) else { continue };
-                let (lane, gain) = (&mut lanes[owner], self.score.gain);
-                match self.crossfeed.steady() {
-                    Some(share) => add(lane, output, frames, gain, |_| share),
-                    None => add(lane, output, frames, gain, |at| self.crossfeed.ahead(at)),
+                let (lane, mix) = (&mut lanes[owner], |share| [share, self.score.gain(share)]);
+                match self.crossfeed.steady().map(mix) {
+                    Some(steady) => add(lane, output, frames, |_| steady),
+                    None => add(lane, output, frames, |at| mix(self.crossfeed.ahead(at))),
                 }
             }
         }
@@ -106,11 +124,13 @@ impl Engine for EnsembleEngine {
     }
 }
 
-fn add(sum: &mut Signal, output: &Signal, frames: usize, gain: f32, share: impl Fn(usize) -> f32) {
+/// `mix` gives each frame its crossfeed and its gain.
+fn add(sum: &mut Signal, output: &Signal, frames: usize, mix: impl Fn(usize) -> [f32; 2]) {
     sum.wake(frames);
     let sums = sum.left[..frames].iter_mut().zip(&mut sum.right);
     for (at, (sums, (left, right))) in sums.zip(output.left.iter().zip(&output.right)).enumerate() {
-        let moved = share(at) * (right - left);
+        let [share, gain] = mix(at);
+        let moved = share * (right - left);
         *sums.0 += gain * (left + moved);
         *sums.1 += gain * (right - moved);
     }

@@ -31,6 +31,7 @@
 #![forbid(unsafe_code)]
 
 pub mod bounce;
+mod chip_log;
 mod compat;
 pub mod export;
 pub mod midi;
@@ -41,6 +42,7 @@ pub mod preset;
 pub mod saved;
 pub mod settings;
 mod sync;
+mod time;
 mod track;
 
 pub use options::LoadOptions;

@@ -18,4 +18,8 @@ pub struct LoadOptions {
     /// The overrides by instrument number, from 1.
     #[serde(skip_serializing_if = "Overrides::is_empty", deserialize_with = "read_overrides")]
     pub instruments: Overrides,
+    /// Whether a translation is cut down to what one real X16 or SAA1099 machine can play, as it is
+    /// in an exported ZSM or VGM.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub one_chip: bool,
 }

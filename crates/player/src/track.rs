@@ -1,15 +1,16 @@
 use std::sync::{Arc, OnceLock};
 
-use rowlock_engines::{AnyChip, Chip, Score};
+use rowlock_engines::{AnyChip, Chip, Ensemble, Score};
 use rowlock_formats::sheet::Sheet;
 use rowlock_formats::{About, AnySong, LoadError, SongFile};
 use rowlock_replay::{Replay, replay};
 use rowlock_timeline::{InstrumentBuses, Pulse, Timeline, map_beats};
 use rowlock_translate::{
-    CappedSong, Instrument, LiveInstruments, Override, SongAnalysis, Translation, analyse,
-    translate,
+    CappedSong, Instrument, LiveInstruments, LogSize, Melodies, Override, SongAnalysis,
+    TranslatedScore, Translation, analyse, translate,
 };
 
+use crate::chip_log::zsm_size;
 use crate::options::LoadOptions;
 
 /// The plugin's buses beside the main one.
@@ -94,15 +95,20 @@ impl Track {
         let capped = CappedSong::of(&*self.scores[0], &self.timeline);
         let analysis = self.analysis.get_or_init(|| self.analyse(capped.as_ref()));
         let timeline = capped.as_ref().map_or(&self.timeline, |capped| &capped.timeline);
+        let size = |score: &Ensemble| zsm_size(timeline, score);
+        let one_chip = self.options.one_chip.then_some::<LogSize>(&size);
         let Translation { scores, live } =
-            translate(analysis, timeline, &self.options.instruments, chips);
+            translate(analysis, timeline, &self.options.instruments, chips, one_chip);
         self.live = live.map(Arc::new);
         for (chip, score) in scores {
             match score {
-                Ok(score) => self.scores.push(match &capped {
-                    Some(capped) => capped.restore_lanes(Arc::new(score)),
-                    None => Arc::new(score),
-                }),
+                Ok(TranslatedScore { score, warning }) => {
+                    self.about.warnings.extend(warning);
+                    self.scores.push(match &capped {
+                        Some(capped) => capped.restore_lanes(Arc::new(score)),
+                        None => Arc::new(score),
+                    });
+                }
                 Err(cause) => {
                     let warning = format!("the {} engine cannot play it: {cause}", chip.name());
                     self.about.warnings.push(warning);
@@ -127,6 +133,12 @@ impl Track {
     pub fn instruments(&self) -> &[Instrument] {
         let all = &self.analysis().instruments[1..];
         &all[..all.len().min(self.about.instruments.len())]
+    }
+
+    /// How the notes inside phrases move. It goes through the whole song.
+    pub(crate) fn melodies(&self) -> Melodies {
+        let capped = CappedSong::of(&*self.scores[0], &self.timeline);
+        Melodies::of(self.analysis(), capped.as_ref().map_or(&self.timeline, |it| &it.timeline))
     }
 
     /// The register writes for a chip that the song plays on.

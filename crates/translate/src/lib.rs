@@ -22,5 +22,6 @@ mod x16;
 pub use keys::{LiveInstruments, VoicePool};
 pub use model::{Detuning, Instrument, Kind, Override, Overrides, Timbre, Voicing, read_overrides};
 pub use sampler::CappedSong;
-pub use song::SongAnalysis;
-pub use translator::{Translation, analyse, translate};
+pub use song::{Melodies, SongAnalysis};
+pub use target::TranslatedScore;
+pub use translator::{LogSize, Translation, analyse, translate};

@@ -143,6 +143,17 @@ fn an_instruments_voice_and_octave_are_chosen_in_its_panel() {
 }
 
 #[test]
+fn the_one_chip_arrangement_is_offered_for_a_translation() {
+    let mut editor = Editor::sized(songs::module("first"), egui::vec2(1000.0, 1100.0));
+    editor.click("Settings");
+    assert!(!editor.shows("One chip"));
+    for label in ["SAA1099", "One chip"] {
+        editor.click(label);
+    }
+    assert!(editor.rig().shared.song.song().unwrap().options.one_chip);
+}
+
+#[test]
 fn a_modules_rules_are_shown_and_can_be_overridden() {
     use rowlock_formats::protracker::Rules;
     let mut editor = Editor::sized(songs::module("first"), egui::vec2(1000.0, 1100.0));

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand, value_parser};
-use rowlock_player::settings::{self, Settings, SyncMode};
+use rowlock_player::settings::{self, Chip, Settings, SyncMode};
 use rowlock_player::{LoadOptions, bounce};
 
 use beat::BeatArgs;
@@ -216,6 +216,10 @@ impl RenderArgs {
             (
                 chip.is_none() && !self.song.options().instruments.is_empty(),
                 "--voice, --octave and --level need another chip; choose one with --engine",
+            ),
+            (
+                self.song.options().one_chip && !matches!(chip, Some(Chip::X16 | Chip::Saa1099)),
+                "--one-chip needs --engine x16 or --engine saa1099",
             ),
         ]
         .into_iter()

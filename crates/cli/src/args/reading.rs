@@ -26,6 +26,9 @@ pub struct ReadingArgs {
     /// The tempo of a chip log, in place of the one that is detected
     #[arg(long, value_name = "B", value_parser = within(20.0..=999.0))]
     song_bpm: Option<f64>,
+    /// Arrange a translation for one real X16 or SAA1099, as an exported ZSM or VGM is
+    #[arg(long)]
+    one_chip: bool,
     /// Instrument N's voice on another chip: wave, square, pulse, saw, triangle, noise, fm, sample
     /// or arpeggio
     #[arg(long, value_name = "N=VOICE", value_delimiter = ',')]
@@ -49,6 +52,7 @@ impl ReadingArgs {
         options.reading.timing = self.timing;
         options.reading.first_order = self.sub_song;
         options.bpm = self.song_bpm;
+        options.one_chip = self.one_chip;
         for &(number, voice) in &self.voice {
             let overrides = options.instruments.entry(number).or_default();
             Chip::ALL.into_iter().for_each(|chip| overrides.set_voice(chip, Some(voice)));

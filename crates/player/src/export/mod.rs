@@ -1,22 +1,21 @@
 //! Writes a song as something other than sound: a MIDI file, a chip log or X16 patterns.
 
-mod looped_log;
 mod midi;
-mod vgm;
-mod zsm;
 
 use std::path::Path;
 
 use rowlock_formats::vgm::Log;
-use rowlock_formats::{AnySong, LoadError, SongFile};
+use rowlock_formats::{AnySong, SongFile};
 
+pub use crate::chip_log::ExportError;
+use crate::chip_log::{vgm, zsm};
 use crate::options::LoadOptions;
 use crate::output::Options;
 use crate::settings::Chip;
 use crate::track::Track;
 
-/// The banked memory of an X16 that is fully fitted.
-const X16_MEMORY_BYTES: usize = 2 << 20;
+/// The banked memory of an X16 as it is sold, and of one that is fully fitted.
+const X16_MEMORY_BYTES: [usize; 2] = [512 << 10, 2 << 20];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -59,17 +58,6 @@ impl Format {
     }
 }
 
-#[derive(Debug, thiserror::Error)]
-pub enum ExportError {
-    /// The format cannot hold this song, for the reason given.
-    #[error("{0}")]
-    Unfit(String),
-    #[error("the song is too long for a {0}")]
-    TooLong(&'static str),
-    #[error(transparent)]
-    Song(#[from] LoadError),
-}
-
 pub struct Export {
     /// The file's contents, for [`write_file`](crate::bounce::write_file).
     pub bytes: Vec<u8>,
@@ -77,7 +65,8 @@ pub struct Export {
     pub warnings: Vec<String>,
 }
 
-/// Loads a song and exports it. A log for another chip than the song's holds its translation.
+/// Loads a song and exports it. A log for another chip than the song's holds its translation,
+/// in the [one-chip arrangement](LoadOptions::one_chip).
 ///
 /// A MIDI file follows the sync settings, tempo, loops and split of `options`, and so lines up
 /// with stems that are bounced with them. The other formats hold the song as it is written. A
@@ -98,7 +87,11 @@ pub fn export(
         _ => false,
     };
     let chip = format.chip().filter(|_| !stays);
-    let track = Track::load_with(file, loading, chip.as_slice())?;
+    let track = Track::load_with(
+        file,
+        &LoadOptions { one_chip: true, ..loading.clone() },
+        chip.as_slice(),
+    )?;
     let mut warnings = track.about().warnings.clone();
     let score = chip.and_then(|chip| track.score(chip));
     if chip.is_some() && score.is_none() {
@@ -110,7 +103,9 @@ pub fn export(
         (Format::Zsm, Some(score), _) => {
             zsm::log(track.timeline(), score, &mut warnings)?.to_zsm()?
         }
-        (_, Some(score), _) => vgm(vgm::log(&track, score, &mut warnings)?),
+        (_, Some(score), _) => {
+            vgm(vgm::log(track.about(), track.timeline(), score, &mut warnings)?)
+        }
         (Format::Vgm | Format::Vgz, _, AnySong::Vgm(log)) => vgm(log),
         (Format::Zsm, _, AnySong::Zsm(log)) => log.to_zsm()?,
         (Format::X16p, _, AnySong::X16(song)) => {
@@ -125,8 +120,10 @@ pub fn export(
             return Err(ExportError::Unfit(format!("this {format} song has no X16 patterns")));
         }
     };
-    if format == Format::Zsm && bytes.len() > X16_MEMORY_BYTES {
+    if format == Format::Zsm && bytes.len() > X16_MEMORY_BYTES[1] {
         warnings.push("the ZSM is larger than the 2 MiB that an X16's memory can hold".into());
+    } else if format == Format::Zsm && bytes.len() > X16_MEMORY_BYTES[0] {
+        warnings.push("the ZSM needs an X16 with more than 512 KB".into());
     }
     Ok(Export { bytes, warnings })
 }

@@ -4,4 +4,6 @@ mod options;
 mod schedule;
 
 pub use options::{Container, Depth, Options, Split};
-pub use schedule::{Marker, RenderSchedule, SAME_MOMENT, Segment};
+pub use schedule::{Marker, RenderSchedule, Segment};
+
+pub use crate::time::SAME_MOMENT;

@@ -5,11 +5,8 @@ use rowlock_timeline::{Clock, Position, Row, SongSeconds, TickCount, Timeline};
 
 use crate::settings::Sync;
 use crate::sync::{Arrangement, TimeBase};
+use crate::time::SAME_MOMENT;
 use crate::track::Track;
-
-/// Seconds of a file that are this close count as equal. It allows for more rounding than the
-/// timeline does, because these times have also been scaled to a tempo.
-pub const SAME_MOMENT: f64 = 1e-7;
 
 /// An arrangement at one tempo.
 #[derive(Clone, Copy)]

@@ -1,6 +1,6 @@
 use midly::{MetaMessage, MidiMessage, Smf, Timing, TrackEventKind};
 use rowlock_formats::SongFile;
-use rowlock_formats::protracker::Draft;
+use rowlock_formats::protracker::{Draft, Sample};
 use rowlock_player::bounce::{Options, Split};
 use rowlock_player::export::{Format, export};
 use rowlock_player::settings::{Settings, SyncMode};
@@ -291,6 +291,23 @@ fn a_sample_gives_its_true_pitch_and_ends_when_it_runs_out() {
     let heard = Heard::module(&draft().pattern(["C-3 02"]), &Options::default());
     let note = &heard.tracks[1].1[0];
     assert!(note.pitches[0] == 60.0 && (note.end - 0.494).abs() < 2e-3, "{note:?}");
+}
+
+#[test]
+fn a_sampled_riff_is_written_as_its_notes() {
+    const TUNE: [f32; 4] = [60.0, 67.0, 63.0, 70.0];
+    let byte = |at: usize| {
+        let hertz = 440.0 * ((TUNE[at / 4143] - 69.0) / 12.0).exp2();
+        (100.0 * (std::f32::consts::TAU * hertz * at as f32 / 8287.14).sin()) as i8
+    };
+    let data = (0..4 * 4143).map(byte).collect();
+    let riff = Sample { data, repeat: 0..0, volume: 64, finetune: 0 };
+    let draft = Draft::new("riff", "M.K.").sample("riff", riff).pattern(["C-2 01"]);
+    let notes = &Heard::module(&draft, &Options::default()).tracks[1].1;
+    assert_eq!(notes.iter().map(|note| note.pitches[0]).collect::<Vec<_>>(), TUNE);
+    for (step, note) in (0_u8..).zip(notes) {
+        assert!((note.seconds - 0.5 * f64::from(step)).abs() < 0.06, "{note:?}");
+    }
 }
 
 #[test]

@@ -6,10 +6,8 @@ use rowlock_player::settings::Chip;
 use rowlock_player::{Instrument, Kind, LoadOptions, Timbre, Track};
 
 use crate::rig::*;
+use crate::samples::{C2, chord, kick, note};
 use crate::songs::{self, sample, sine};
-
-/// The bytes a second at C-2.
-const C2: f32 = 8287.14;
 
 fn song(sample: Sample) -> SongFile {
     let draft = Draft::new("one", "M.K.").sample("one", sample).pattern(["C-2 01"]);
@@ -18,30 +16,6 @@ fn song(sample: Sample) -> SongFile {
 
 fn analysed(sample: Sample) -> Instrument {
     Track::load(&song(sample)).unwrap().instruments()[0].clone()
-}
-
-/// With two overtones.
-fn note(pitch: f32, at: f32) -> f32 {
-    let cycles = at * 440.0 * ((pitch - 69.0) / 12.0).exp2() / C2;
-    0.6 * sine(cycles) + 0.25 * sine(2.0 * cycles) + 0.1 * sine(3.0 * cycles)
-}
-
-fn chord(pitches: [f32; 3]) -> Sample {
-    sample(8000, false, |at| pitches.iter().map(|&pitch| note(pitch, at)).sum::<f32>() / 3.0)
-}
-
-/// How much of a pitch the left side holds.
-fn size(sound: &[Frame], pitch: f32) -> f32 {
-    let step = 440.0 * ((pitch - 69.0) / 12.0).exp2() / RATE as f32;
-    let sum = |phase: f32| -> f32 {
-        sound.iter().zip(0_u16..).map(|(x, at)| x[0] * sine(step * f32::from(at) + phase)).sum()
-    };
-    sum(0.0).hypot(sum(0.25))
-}
-
-fn kick() -> Sample {
-    let cycles = |seconds: f32| 50.0 * seconds + 5.0 * (1.0 - (-seconds / 0.03).exp());
-    sample(2000, false, |at| sine(cycles(at / C2)) * (-at / 900.0).exp())
 }
 
 #[test]
@@ -159,4 +133,108 @@ fn chip_drums_are_told_from_tones() {
     let track = Track::load(&SongFile::new("drums.toml", text)).unwrap();
     let kinds: Vec<Kind> = track.instruments().iter().map(|one| one.kind).collect();
     assert_eq!(kinds, [Kind::Kick, Kind::Noise]);
+}
+
+/// The first half second of a sample's note on a chip.
+fn played(sample: &Sample, chip: Chip) -> Vec<Frame> {
+    let track = load(&song(sample.clone()), &LoadOptions::default());
+    play(&track, &on(chip), 0..frames(0.5)).swap_remove(1)
+}
+
+#[test]
+fn a_distorted_power_chord_does_not_become_a_deep_buzz() {
+    // Distortion fills in every harmonic of the note an octave under the root, but faintly.
+    let guitar = |at| (2.0 * (note(43.0, at) + note(50.02, at))).tanh();
+    let guitar = sample(8000, false, guitar);
+    assert!((analysed(guitar.clone()).pitch.unwrap() - 43.0).abs() < 0.2);
+    for chip in [Chip::X16, Chip::Saa1099] {
+        let stem = played(&guitar, chip);
+        assert!(size(&stem, 43.0).min(size(&stem, 50.0)) > 8.0 * size(&stem, 31.0), "{chip:?}");
+    }
+}
+
+/// The share of the left side's power that is in the steps from one frame to the next.
+fn brightness(sound: &[Frame]) -> f32 {
+    let steps: f32 = sound.windows(2).map(|two| (two[1][0] - two[0][0]).powi(2)).sum();
+    steps / sound.len() as f32 / powers(sound)[0]
+}
+
+#[test]
+fn a_ringing_snare_is_a_drum_that_keeps_its_noise_and_its_ring() {
+    let mut random = fastrand::Rng::with_seed(3);
+    let snare = sample(2400, false, |at| {
+        let ring = 0.55 * sine(at * 185.0 / C2) + 0.15 * sine(at * 301.0 / C2);
+        (ring + 0.4 * (2.0 * random.f32() - 1.0)) * (-at / 700.0).exp()
+    });
+    assert_eq!(analysed(snare.clone()).kind, Kind::Noise);
+    // Two channels play it, so that it has no PCM.
+    let draft = Draft::new("snare", "M.K.").sample("one", snare).pattern(["C-2 01|C-2 01"]);
+    let track = load(&SongFile::new("snare.mod", draft.to_bytes()), &LoadOptions::default());
+    for chip in Chip::ALL {
+        let stem = play(&track, &on(chip), 0..frames(0.12)).swap_remove(1);
+        assert!(brightness(&stem) > 0.03, "{chip:?}: {}", brightness(&stem));
+        assert!(size(&stem, 54.0) > 3.0 * size(&stem, 64.0), "{chip:?}");
+    }
+}
+
+#[test]
+fn a_breathy_note_is_part_tone_and_part_noise_unless_a_wave_is_asked_for() {
+    let mut random = fastrand::Rng::with_seed(4);
+    let flute =
+        sample(9000, false, |at| 0.55 * sine(at / 16.0) + 0.45 * (2.0 * random.f32() - 1.0));
+    assert_eq!(analysed(flute.clone()).kind, Kind::Tone);
+    let mut options = LoadOptions::default();
+    options.instruments.entry(1).or_default().set_voice(Chip::X16, Some(Timbre::Triangle));
+    let plain = play(&load(&song(flute.clone()), &options), &on(Chip::X16), 0..frames(0.5));
+    let breathy = played(&flute, Chip::X16);
+    assert!(size(&breathy, 71.82) > 10.0 * size(&breathy, 70.0));
+    assert!(brightness(&breathy) > 5.0 * brightness(&plain[1]));
+    assert!(decibels(&breathy, &plain[1]).abs() < 2.0);
+}
+
+#[test]
+fn a_short_chord_is_no_drum() {
+    let stab = |at: f32| [60.0, 63.0, 67.0, 70.0].map(|pitch| note(pitch, at)).iter().sum::<f32>();
+    let heard = analysed(sample(1100, false, |at| stab(at) / 4.0 * (-at / 400.0).exp()));
+    assert_eq!(heard.kind, Kind::Chord);
+}
+
+#[test]
+fn a_doubtful_sample_is_a_drum_on_one_key_and_notes_in_a_tune() {
+    let kind = |keys: [&str; 8]| {
+        let cycles = |seconds: f32| 90.0 * seconds + 0.7 * (1.0 - (-seconds / 0.03).exp());
+        let thud = sample(2000, false, |at| sine(cycles(at / C2)) * (-at / 700.0).exp());
+        let rows = keys.into_iter().flat_map(|key| [format!("{key} 01"), String::new()]);
+        let draft = Draft::new("thud", "M.K.").sample("thud", thud).pattern(rows);
+        Track::load(&SongFile::new("thud.mod", draft.to_bytes())).unwrap().instruments()[0].kind
+    };
+    assert_eq!(kind(["C-2"; 8]), Kind::Kick);
+    assert!(!kind(["A-1", "B-1", "C-2", "D-2", "E-2", "F-2", "G-2", "C-2"]).is_drum());
+}
+
+#[test]
+fn a_melody_over_a_drone_keeps_its_notes() {
+    const TUNE: [f32; 6] = [69.0, 72.0, 74.0, 71.0, 77.0, 67.0];
+    let both = |at: f32| 0.55 * note(45.0, at) + 0.4 * note(TUNE[at as usize / 2500], at);
+    let both = sample(15_000, false, both);
+    assert_eq!(analysed(both.clone()).kind, Kind::Phrase);
+    let track = load(&song(both), &LoadOptions::default());
+    let stem = play(&track, &on(Chip::Saa1099), 0..frames(2.0)).swap_remove(1);
+    for (step, wanted) in TUNE.into_iter().enumerate().skip(1) {
+        let part = &stem[frames((step as f64 + 0.35) * 2500.0 / f64::from(C2))..][..frames(0.12)];
+        assert!(size(part, wanted) > 3.0 * size(part, TUNE[step - 1]), "note {step}");
+    }
+}
+
+#[test]
+fn a_low_note_is_heard_as_loud_in_another_wave() {
+    let dull = sample(128, true, |at| 0.7 * sine(at / 128.0));
+    let bright = sample(128, true, |at| if at < 16.0 { 0.7 } else { -0.1 });
+    for bass in [dull, bright] {
+        let native = played(&bass, Chip::Paula);
+        for chip in [Chip::X16, Chip::Saa1099] {
+            let change = decibels(&played(&bass, chip)[3000..], &native[3000..]);
+            assert!(change.abs() < 1.5, "{chip:?}: {change} dB");
+        }
+    }
 }

@@ -2,7 +2,10 @@
 
 mod analysis;
 mod keyboard;
+mod one_chip;
 mod overrides;
 mod pairs;
+mod peaks;
 mod rig;
+mod samples;
 mod songs;

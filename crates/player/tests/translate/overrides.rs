@@ -89,3 +89,11 @@ fn damaged_overrides_are_repaired_or_left_out() {
         assert!(powers(&play(&track, &on(chip), 0..4000)[1])[0] > 1e-4);
     }
 }
+
+#[test]
+fn a_stored_arpeggio_is_kept_for_a_sample_that_is_one_note() {
+    let arpeggio = options(1, |one| one.set_voice(Chip::X16, Some(Timbre::Arpeggio)));
+    let track = load(&songs::module(), &arpeggio);
+    assert_eq!(track.instruments()[0].voicing(Chip::X16).unwrap().chosen, Timbre::Arpeggio);
+    assert!(track.about().warnings.is_empty());
+}

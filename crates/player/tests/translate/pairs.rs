@@ -20,6 +20,8 @@ fn every_note_keeps_its_pitch_onset_level_and_pan() {
         let native = stems(track.chip());
         for chip in others(&track) {
             let (translated, mut notes, mut worst) = (stems(chip), 0, [0.0_f32; 3]);
+            // The SAA1099 has only 16 volumes.
+            let most_decibels = if chip == Chip::Saa1099 { 1.8 } else { 0.8 };
             for tick in 0..timeline.first_pass() {
                 let start = lap + frames(timeline.start_of(tick).0);
                 for channel in (0..timeline.channels()).filter(|&c| timeline.voices(tick)[c].onset)
@@ -33,7 +35,7 @@ fn every_note_keeps_its_pitch_onset_level_and_pan() {
                     let cents = 100.0 * (pitch(new).expect(&place) - pitch(own).expect(&place));
                     let [own_pan, new_pan] = [own, new].map(powers).map(|[l, r]| r / (l + r));
                     let errors = [cents.abs(), late, decibels(new, own).abs()];
-                    let is_close = errors[0] < 30.0 && late < 1.0 / 60.0 && errors[2] < 3.0;
+                    let is_close = errors[0] < 9.0 && late < 0.015 && errors[2] < most_decibels;
                     assert!(is_close, "{place}: {errors:?} in cents, seconds and decibels");
                     assert!((own_pan - new_pan).abs() < 0.1, "{place}: {own_pan} to {new_pan}");
                     worst = std::array::from_fn(|index| worst[index].max(errors[index]));

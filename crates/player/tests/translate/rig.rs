@@ -7,6 +7,8 @@ use rowlock_formats::SongFile;
 use rowlock_player::settings::{Chip, Outputs, Settings, SyncMode};
 use rowlock_player::{Deck, LoadOptions, Player, Track, Transport};
 
+use crate::songs::sine;
+
 pub const RATE: f64 = 32_000.0;
 
 pub type Frame = [f32; 2];
@@ -59,9 +61,32 @@ pub fn powers(sound: &[Frame]) -> [f32; 2] {
     })
 }
 
-/// How much louder `a` is than `b`.
+/// How much louder `a` is heard than `b`, through the bass side of the B curve.
 pub fn decibels(a: &[Frame], b: &[Frame]) -> f32 {
-    10.0 * (powers(a).iter().sum::<f32>() / powers(b).iter().sum::<f32>()).log10()
+    let heard = |sound: &[Frame]| {
+        let mut sound = sound.to_vec();
+        for corner in [20.6, 20.6, 158.5] {
+            let pull = 1.0 - (-std::f32::consts::TAU * corner / RATE as f32).exp();
+            let mut lows = [0, 1].map(|side| {
+                sound.iter().map(|frame| frame[side]).sum::<f32>() / sound.len() as f32
+            });
+            for (x, side) in sound.as_flattened_mut().iter_mut().zip([0, 1].into_iter().cycle()) {
+                *x -= lows[side];
+                lows[side] += pull * *x;
+            }
+        }
+        powers(&sound).iter().sum::<f32>()
+    };
+    10.0 * (heard(a) / heard(b)).log10()
+}
+
+/// How much of a pitch the left side holds.
+pub fn size(sound: &[Frame], pitch: f32) -> f32 {
+    let step = 440.0 * ((pitch - 69.0) / 12.0).exp2() / RATE as f32;
+    let sum = |phase: f32| -> f32 {
+        sound.iter().zip(0_u16..).map(|(x, at)| x[0] * sine(step * f32::from(at) + phase)).sum()
+    };
+    sum(0.0).hypot(sum(0.25))
 }
 
 /// The frame at which it first moves by a fifth of the most that it does.

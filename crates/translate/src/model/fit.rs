@@ -14,19 +14,35 @@ struct Tables {
     pulses: [WeightedHarmonics; WIDTHS.len()],
     saw: WeightedHarmonics,
     triangle: WeightedHarmonics,
+    /// The harmonics of the pulses, the saws and the triangles, by width.
+    shapes: [[Harmonics; 64]; 3],
 }
 
 static TABLES: LazyLock<Tables> = LazyLock::new(|| {
-    let simple = |shape| WeightedHarmonics::of(&simple_harmonics(shape));
+    let harmonics = |shape: Shape| harmonics_of(|step| shape.at(step));
+    let simple = |shape| WeightedHarmonics::of(&harmonics(shape));
+    let widths =
+        |shape: fn(u8) -> Shape| std::array::from_fn(|width| harmonics(shape(width as u8)));
     Tables {
+        shapes: [Shape::Pulse, Shape::Saw, Shape::Triangle].map(widths),
         pulses: WIDTHS.map(Shape::Pulse).map(simple),
         saw: simple(Shape::SAW),
         triangle: simple(Shape::TRIANGLE),
     }
 });
 
+/// Builds the tables now, so that the audio thread never waits for them.
+pub fn prepare() {
+    LazyLock::force(&TABLES);
+}
+
 pub fn simple_harmonics(shape: Shape) -> Harmonics {
-    harmonics_of(|step| shape.at(step))
+    let (table, width) = match shape {
+        Shape::Pulse(width) => (0, width),
+        Shape::Saw(width) => (1, width),
+        Shape::Triangle(width) => (2, width),
+    };
+    TABLES.shapes[table][usize::from(width & 63)]
 }
 
 /// The harmonics of a wave of 128 steps.

@@ -2,6 +2,7 @@
 
 mod detuning;
 pub mod fit;
+pub mod hearing;
 mod instrument;
 mod overrides;
 mod shape;

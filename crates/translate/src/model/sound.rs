@@ -1,5 +1,6 @@
 //! What a lane sounds like during one tick.
 
+use super::fit::simple_harmonics;
 use super::shape::Shape;
 
 /// The most notes that one lane sounds at once: a sampled triad.
@@ -60,6 +61,16 @@ pub enum Wave {
 impl Default for Wave {
     fn default() -> Self {
         Self::Simple(Shape::SQUARE)
+    }
+}
+
+impl Wave {
+    /// `spectra` are the palette's.
+    pub fn harmonics(self, spectra: &[Harmonics]) -> Harmonics {
+        match self {
+            Self::Simple(shape) => simple_harmonics(shape),
+            Self::Spectrum(index) => spectra[index],
+        }
     }
 }
 

@@ -79,11 +79,11 @@ impl ChipMemory {
         if self.samples.contains_key(&(index, octaves)) {
             return;
         }
-        let sample = &palette.samples[index];
-        let Resampled { values, loop_start } = Resampled::of(sample, 0, -octaves);
+        let (sample, wanted) = (&palette.samples[index], f32::from(-octaves).exp2());
+        let Resampled { values, loop_start } = Resampled::of(sample, 0, wanted);
         let whole = if values.is_empty() { SILENCE } else { self.add(values.into_iter()) };
         let repeat = loop_start.map_or(SILENCE, |start| rest_of(whole, start as u32));
-        let ratio = Resampled::ratio(sample, -octaves);
+        let ratio = Resampled::ratio(sample, wanted);
         self.samples.insert((index, octaves), StoredSample { whole, repeat, ratio });
     }
 

@@ -11,7 +11,7 @@ use rowlock_timeline::Timeline;
 
 use crate::model::Timbre;
 use crate::song::{Profile, SongAnalysis};
-use crate::target::{LiveTarget, NoteTemplate, Planner, Target, VoiceMap, WaveRule};
+use crate::target::{Budget, LiveTarget, NoteTemplate, Planner, Target, VoiceMap, WaveRule};
 pub use describe::PaulaSource;
 
 pub struct PaulaTarget;
@@ -34,7 +34,7 @@ impl Target for PaulaTarget {
         |_, own, _| own
     }
 
-    fn planner(&self, _: &SongAnalysis, lanes: usize) -> Box<dyn Planner> {
+    fn planner(&self, _: &SongAnalysis, lanes: usize, _: Option<Budget>) -> Box<dyn Planner> {
         Box::new(perform::PaulaPlanner::new(lanes))
     }
 

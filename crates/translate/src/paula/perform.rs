@@ -12,7 +12,10 @@ use rowlock_timeline::Timeline;
 use super::memory::{ChipMemory, LONGEST, NOISE, SILENCE, WaveTable, rest_of};
 use crate::model::{PlayingSample, Tone, Wave, hertz_of};
 use crate::song::{Palette, Tick};
-use crate::target::{Headroom, Performer, Planner, VoicedSound, check_size, fold, linear_volume};
+use crate::target::{
+    Headroom, PeakBound, Performer, Planner, TranslatedScore, VoicedSound, check_size, fold,
+    linear_volume,
+};
 
 /// DMA cannot fetch faster than this period.
 const SHORTEST_PERIOD: f32 = 124.0;
@@ -77,7 +80,7 @@ impl Planner for PaulaPlanner {
         let builder = |_| PaulaScoreBuilder::new(width, bytes.clone());
         let scores = owners.chunks(width).map(builder).collect();
         let bank = VoiceBank::new(memory, &needs, headroom.gain(0.005));
-        Ok(Box::new(PaulaPerformer { bank, scores, owners, width }))
+        Ok(Box::new(PaulaPerformer { bank, scores, owners, width, peak: PeakBound::default() }))
     }
 }
 
@@ -88,19 +91,29 @@ struct PaulaPerformer {
     owners: Vec<Option<usize>>,
     /// The DMA channels of each score.
     width: usize,
+    peak: PeakBound,
 }
 
 impl Performer for PaulaPerformer {
     fn play(&mut self, _: &Palette, _: Tick, sounds: &[VoicedSound]) {
-        let mut registers = self.bank.tick(sounds);
+        let mut registers = self.bank.tick(sounds).inspect(|registers| {
+            let (volume, right) = (f32::from(registers.volume), f32::from(registers.pan) / 255.0);
+            self.peak.add([1.0 - right, right].map(|side| side * volume / f32::from(FULL_VOLUME)));
+        });
         for score in &mut self.scores {
             (0..self.width).zip(&mut registers).for_each(|(channel, new)| score.set(channel, new));
             score.end_tick(false);
         }
+        drop(registers);
+        self.peak.end_tick([0.0; 2]);
     }
 
-    fn finish(self: Box<Self>, _: &Palette, timeline: &Timeline) -> Result<Ensemble, LoadError> {
-        let Self { bank, scores, owners, width } = *self;
+    fn finish(
+        self: Box<Self>,
+        _: &Palette,
+        timeline: &Timeline,
+    ) -> Result<TranslatedScore, LoadError> {
+        let Self { bank, scores, owners, width, peak } = *self;
         if scores.iter().any(PaulaScoreBuilder::is_overfull) {
             let what = "the number of places that its samples start at";
             return Err(LoadError::OverLimit { what, limit: u16::MAX.to_string() });
@@ -110,7 +123,9 @@ impl Performer for PaulaPerformer {
             owners: owners.into(),
         };
         let members = scores.into_iter().zip(owners.chunks(width)).map(member).collect();
-        Ok(Ensemble::new(Chip::Paula, members, bank.peak / channel_peak(width)))
+        let unit = channel_peak(width);
+        let score = Ensemble::new(Chip::Paula, members, bank.peak / unit, peak.peaks(unit));
+        Ok(TranslatedScore { score, warning: None })
     }
 }
 

@@ -8,9 +8,11 @@ use rowlock_chips::saa1099::{CHANNELS, Charge, Output, Ruler, Saa1099};
 use rowlock_engines::EngineOptions;
 use rowlock_engines::saa1099::CLOCK;
 
-use super::perform::{SYNC, VoiceBank, VoiceMode};
+use super::bank::VoiceBank;
+use super::channel::VoiceMode;
+use super::perform::SYNC;
 use crate::model::{Shape, Sound, Wave};
-use crate::target::{LiveNote, LiveTarget, LiveVoice, VoicedSound, copies};
+use crate::target::{Demand, LiveNote, LiveTarget, LiveVoice, VoicedSound, copies};
 
 const ENABLE: u8 = 1;
 
@@ -50,7 +52,8 @@ impl LiveTarget for LiveSaa {
 
 impl LiveVoice for SaaVoice {
     fn gain_for(&self, _: u8, sound: &Sound) -> f32 {
-        VoiceMode::of(sound).map_or(1.0, |(mode, level)| level / mode.rms())
+        let parts = (0..Demand::MOST).filter_map(|index| VoiceMode::at(sound, index, Demand::MOST));
+        parts.map(|(mode, level)| level / mode.rms()).reduce(f32::max).unwrap_or(1.0)
     }
 
     fn render(
@@ -84,7 +87,7 @@ impl SaaVoice {
             self.chip.write(CONTROL, SYNC);
         }
         let buzzes = matches!(voiced.sound.wave, Wave::Simple(Shape::SAW | Shape::TRIANGLE));
-        let registers = self.banks[usize::from(buzzes)].tick(&[*voiced])[0];
+        let registers = self.banks[usize::from(buzzes)].tick(&[*voiced], |_, _| {})[0];
         for register in SOUND {
             // A new frequency waits unless its octave follows.
             let is_octave = (OCTAVES..OCTAVES + 3).contains(&register);

@@ -1,5 +1,7 @@
 //! The SAA1099 as a source and as a target.
 
+mod bank;
+mod channel;
 mod choose;
 mod describe;
 mod live;
@@ -11,7 +13,7 @@ use rowlock_timeline::Timeline;
 
 use crate::model::{Shape, Timbre, Wave};
 use crate::song::{Profile, SongAnalysis};
-use crate::target::{LiveTarget, NoteTemplate, Planner, Target, VoiceMap, WaveRule};
+use crate::target::{Budget, LiveTarget, NoteTemplate, Planner, Target, VoiceMap, WaveRule};
 pub use describe::SaaSource;
 
 pub struct SaaTarget;
@@ -29,8 +31,8 @@ impl Target for SaaTarget {
         |_, _, _| Wave::Simple(Shape::SQUARE)
     }
 
-    fn planner(&self, _: &SongAnalysis, lanes: usize) -> Box<dyn Planner> {
-        Box::new(perform::SaaPlanner::new(lanes))
+    fn planner(&self, _: &SongAnalysis, lanes: usize, budget: Option<Budget>) -> Box<dyn Planner> {
+        Box::new(perform::SaaPlanner::new(lanes, budget.is_some()))
     }
 
     fn live(

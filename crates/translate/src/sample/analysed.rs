@@ -3,24 +3,35 @@
 use std::f32::consts::TAU;
 
 use super::drum::DrumAnalysis;
-use super::frame::AnalysisFrame;
-use super::notes::harmonics;
-use super::spectrum;
-use super::tonality::Tonality;
-use crate::model::{Harmonics, Kind, Noise, PlayingSample, Shape, Sound, Tone, Wave, pitch_of};
+use super::frame::{AnalysisFrame, Reading, frames};
+use super::melody::melody;
+use super::signs::{Signs, Use};
+use super::spectrum::{self, Weights};
+use super::tonality::{Tonality, Windows};
+use crate::model::{Harmonics, Kind, Noise, PlayingSample, Sound, Tone, Wave, pitch_of};
 
 /// Loudness is stored once for this many frames.
 const GRAIN: usize = 16;
-/// The lowest note that is looked for, in hertz at the sample's usual rate.
-const LOWEST_NOTE: f32 = 24.0;
+const PEAK_GRAIN: usize = 256;
+/// A tick is measured over at most this many frames.
+const MAX_SPAN: f32 = 2048.0;
 const DC_CORNER: f32 = 8.0;
-/// A sample with no loop that is shorter than this can be a single drum hit.
-const SHORT_SECONDS: f32 = 4.0;
-/// A low hit has over this share of its power in its body, and dies away within this time.
-const LOW_HIT_BODY: f32 = 0.55;
-const LOW_HIT_SECONDS: f32 = 0.4;
-/// A moment of a phrase with less of its power in notes than this gives the rest to noise.
-const NOISY_PHRASE: f32 = 0.3;
+/// A window this long tells the notes of a low chord apart, and a phrase's follows quick notes.
+const WINDOW_SECONDS: f32 = 0.24;
+const PHRASE_WINDOW_SECONDS: f32 = 0.1;
+const PHRASE_WINDOWS: usize = 256;
+/// A sample that is less steady than this, or has more motion, is a phrase.
+const STEADY: f32 = 0.8;
+const MOTION: f32 = 0.2;
+/// A steady sample with less hiss than this is played without noise.
+const HISS: f32 = 0.12;
+/// A loop that is quieter than this share of what comes before it is only a tail.
+const SUSTAIN: f32 = 0.15;
+/// A kick has over this share of its power in its body, and dies away within this time.
+const KICK_BODY: f32 = 0.55;
+const KICK_SECONDS: f32 = 0.4;
+/// A snare has more rattle than this, and a kick has less.
+const SNARE_RATTLE: f32 = 0.15;
 
 /// A sample and its analysis.
 pub struct AnalysedSample {
@@ -31,10 +42,17 @@ pub struct AnalysedSample {
     /// The rate that it is usually played at.
     pub hertz: f32,
     pub kind: Kind,
-    /// The frequency of the lowest note, in cycles a frame.
+    /// The frequency of the lowest note, or of a phrase's strongest, in cycles a frame.
     pub frequency: Option<f32>,
+    /// The frequencies of the notes that it has, even if it is a drum.
+    pub notes: Vec<f32>,
+    /// For a phrase: the frame that each leading note starts on, and its frequency.
+    melody: Vec<(usize, f32)>,
+    signs: Signs,
     /// The energy before each grain.
     energy: Vec<f64>,
+    /// The largest size in each [`PEAK_GRAIN`] bytes.
+    peaks: Vec<u8>,
     hop: usize,
     frames: Vec<AnalysisFrame>,
 }
@@ -44,29 +62,57 @@ impl AnalysedSample {
     pub fn new(once: &[i8], repeat: &[i8], hertz: f32, spectra: &mut Vec<Harmonics>) -> Self {
         // A loop that holds one value is a silent one.
         let repeat = if repeat.iter().all(|&byte| byte == repeat[0]) { &[] } else { repeat };
-        let window = if hertz < 14_000.0 { spectrum::SIZE / 2 } else { spectrum::SIZE };
-        let unrolled = repeat.iter().cycle().take(repeat.len() + 2 * window);
-        let signal = without_dc(once.iter().chain(unrolled), DC_CORNER / hertz);
-        let mut energy = Vec::with_capacity(signal.len() / GRAIN + 2);
-        energy.push(0.0);
-        for grain in signal.chunks(GRAIN) {
-            let sum: f32 = grain.iter().map(|x| x * x).sum();
-            energy.push(energy[energy.len() - 1] + f64::from(sum));
-        }
         let mut sample = Self {
             data: [once, repeat].concat(),
             loop_start: once.len(),
             hertz,
             kind: Kind::Silent,
             frequency: None,
-            energy,
+            notes: Vec::new(),
+            melody: Vec::new(),
+            signs: Signs::default(),
+            energy: vec![0.0],
+            peaks: Vec::new(),
             hop: 1,
             frames: Vec::new(),
         };
+        let peak = |bytes: &[i8]| bytes.iter().fold(0, |peak, byte| byte.unsigned_abs().max(peak));
+        sample.peaks = sample.data.chunks(PEAK_GRAIN).map(peak).collect();
+        let signal = sample.signal();
+        sample.energy.extend(signal.chunks(GRAIN).scan(0.0, |before, grain| {
+            *before += f64::from(grain.iter().map(|x| x * x).sum::<f32>());
+            Some(*before)
+        }));
         if sample.energy_before(f64::MAX) > 1e-4 {
-            sample.classify(&signal, window, spectra);
+            sample.classify(&signal, None, spectra);
         }
         sample
+    }
+
+    /// The log of the odds that it is a drum, by its sound alone.
+    pub fn drum_odds(&self) -> f32 {
+        self.signs.odds
+    }
+
+    /// Weighs how the song uses the sample, and says whether that changes its kind.
+    pub fn settle(&mut self, used: Use, spectra: &mut Vec<Harmonics>) -> bool {
+        let is_drum = self.signs.is_drum(used);
+        let changes = self.kind != Kind::Silent && is_drum != self.kind.is_drum();
+        if changes {
+            self.classify(&self.signal(), Some(is_drum), spectra);
+        }
+        changes
+    }
+
+    fn window(&self, seconds: f32) -> usize {
+        ((seconds * self.hertz) as usize).min(spectrum::SIZE)
+    }
+
+    /// The sample without DC, with enough more of its loop to fill the last windows.
+    fn signal(&self) -> Vec<f32> {
+        let more = self.data[self.loop_start..].iter().cycle();
+        let more = more.take((2 * self.window(WINDOW_SECONDS)).max(2 * MAX_SPAN as usize));
+        without_dc(self.data.iter().chain(more), DC_CORNER / self.hertz)
     }
 
     pub fn loops(&self) -> bool {
@@ -95,13 +141,14 @@ impl AnalysedSample {
             return;
         }
         let (position, span) =
-            (playing.position as u32, (seconds * playing.hertz).clamp(GRAIN as f32, 2048.0));
-        let index = (position + span as u32 / 2) / self.hop as u32;
+            (playing.position as u32, (seconds * playing.hertz).clamp(GRAIN as f32, MAX_SPAN));
+        // A frame early in the tick keeps the click at the start of a hit.
+        let index = (position + span as u32 / 4) / self.hop as u32;
         let frame = &self.frames[(index as usize).min(self.frames.len() - 1)];
         // Measured over part of a cycle, a bass note would flutter.
         let (frequency, _) = frame.notes[0];
         let cycles = ((span * frequency + 0.5) as i32).max(1) as f32;
-        let span = if frequency > 0.0 && !self.kind.is_drum() { cycles / frequency } else { span };
+        let span = if frequency > 0.0 && !frame.is_body { cycles / frequency } else { span };
         let level = playing.gain * self.rms(position.into(), span.into());
         for (tone, &(frequency, share)) in sound.tones.iter_mut().zip(&frame.notes) {
             if share > 0.0 {
@@ -110,6 +157,26 @@ impl AnalysedSample {
         }
         sound.noise = Noise { hertz: frame.noise_rate * playing.hertz, level: level * frame.noise };
         sound.wave = frame.wave;
+    }
+
+    /// The largest size of the bytes that play in the next `seconds`, where full scale is 1.
+    pub fn peak(&self, playing: PlayingSample, seconds: f32) -> f32 {
+        // A host at half the song's tempo plays twice as far in a tick.
+        let end = playing.position + (2.0 * seconds * playing.hertz) as usize;
+        let start = if end < self.data.len() {
+            playing.position
+        } else {
+            playing.position.min(self.loop_start)
+        };
+        let peaks = self.peaks.iter().take(end / PEAK_GRAIN + 1).skip(start / PEAK_GRAIN);
+        f32::from(peaks.copied().max().unwrap_or(0)) / 128.0
+    }
+
+    /// The semitones from a phrase's own pitch to the note that leads at a position.
+    pub fn melody_at(&self, position: usize) -> Option<f32> {
+        let started = self.melody.partition_point(|&(start, _)| start <= position);
+        let &(_, frequency) = self.melody.get(started.checked_sub(1)?)?;
+        Some(12.0 * (frequency / self.frequency?).log2()).filter(|_| self.kind == Kind::Phrase)
     }
 
     /// The RMS of `span` frames, where a full-scale byte is 1.
@@ -129,51 +196,49 @@ impl AnalysedSample {
         }
     }
 
-    fn classify(&mut self, signal: &[f32], window: usize, spectra: &mut Vec<Harmonics>) {
-        let tonality = Tonality::of(signal, window, LOWEST_NOTE / self.hertz);
-        let is_short = !self.loops() && (signal.len() as f32) < SHORT_SECONDS * self.hertz;
-        if is_short || tonality.tonal < Tonality::TONAL {
-            let drum = DrumAnalysis::of(signal, self.hertz);
-            let is_low_hit = is_short && drum.body > LOW_HIT_BODY && drum.seconds < LOW_HIT_SECONDS;
-            if tonality.is_drum(&drum, is_low_hit, self.hertz) {
-                let is_kick = is_low_hit && drum.hiss < DrumAnalysis::SNARE_HISS;
-                self.kind = if is_kick { Kind::Kick } else { Kind::Noise };
-                self.frequency = tonality.notes.first().filter(|_| is_kick).map(|n| n.frequency);
-                let wave = Wave::Simple(Shape::TRIANGLE);
-                self.frames =
-                    drum.frames.iter().map(|&frame| AnalysisFrame { wave, ..frame }).collect();
-                self.hop = drum.hop;
-                return;
-            }
-        }
-        self.kind = match tonality.notes.len() {
-            0 => Kind::Phrase,
-            _ if tonality.steadiness < Tonality::STEADY => Kind::Phrase,
-            1 => Kind::Tone,
-            _ => Kind::Chord,
+    /// `is_drum` is the song's verdict, if it has given one.
+    fn classify(&mut self, signal: &[f32], is_drum: Option<bool>, spectra: &mut Vec<Harmonics>) {
+        let (hertz, weights) = (self.hertz, Weights::new(self.hertz));
+        let tonality = Tonality::of(signal, self.window(WINDOW_SECONDS), &weights);
+        let drum = DrumAnalysis::of(signal, hertz);
+        let repeat = (self.data.len() - self.loop_start).max(MAX_SPAN as usize);
+        let [whole, looped] = [(0, self.loop_start + 1), (self.loop_start, repeat)]
+            .map(|(from, span)| self.rms(from as f64, span as f64));
+        let sustains = self.loops() && looped > SUSTAIN * whole;
+        self.signs = Signs::of(&tonality, &drum, sustains, hertz);
+        self.notes = tonality.notes.iter().map(|note| note.frequency).collect();
+        let is_kick = !sustains
+            && drum.body > KICK_BODY
+            && drum.seconds < KICK_SECONDS
+            && drum.rattle < SNARE_RATTLE;
+        let moves = tonality.steadiness < STEADY || tonality.motion > MOTION;
+        self.kind = match (is_drum.unwrap_or(self.drum_odds() > 0.0), self.notes.len()) {
+            (true, _) if is_kick => Kind::Kick,
+            (true, _) => Kind::Noise,
+            (false, count) if count == 0 || moves => Kind::Phrase,
+            (false, 1) => Kind::Tone,
+            (false, _) => Kind::Chord,
         };
-        self.frequency = tonality.notes.first().map(|note| note.frequency);
-        self.hop = tonality.hop;
-        let mut wave = None;
-        for window in &tonality.windows {
-            let notes = if self.kind == Kind::Phrase { &window.notes } else { &tonality.notes };
-            let power: f32 = notes.iter().map(|note| note.power).sum();
-            let mut frame = AnalysisFrame { noise_rate: 0.7, ..AnalysisFrame::default() };
-            let is_noisy = self.kind == Kind::Phrase && power < NOISY_PHRASE * window.power;
-            let total = if is_noisy { window.power } else { power };
-            frame.noise = if notes.is_empty() { 1.0 } else { (1.0 - power / total).sqrt() };
-            for (slot, note) in frame.notes.iter_mut().zip(notes) {
-                *slot = (note.frequency, (note.power / total).sqrt());
+        let strongest = tonality.notes.iter().max_by(|a, b| a.heard.total_cmp(&b.heard));
+        self.frequency = match self.kind {
+            Kind::Noise => None,
+            Kind::Phrase => strongest.map(|note| note.frequency),
+            Kind::Chord => tonality.root(),
+            _ => self.notes.first().copied(),
+        };
+        (self.frames, self.hop) = match self.kind {
+            Kind::Phrase => {
+                let size = [self.window(PHRASE_WINDOW_SECONDS), PHRASE_WINDOWS];
+                let windows = Windows::of(signal, size, &weights, |_| {});
+                self.melody = melody(&windows);
+                frames(Reading::Phrase, &windows, Some(&drum), hertz, spectra)
             }
-            // A tail that has sunk into the noise keeps the wave that it had.
-            let strongest = notes.iter().max_by(|a, b| a.power.total_cmp(&b.power));
-            if let Some(note) = strongest.filter(|_| wave.is_none() || !window.peaks.is_empty()) {
-                wave = Some(Wave::Spectrum(spectra.len()));
-                spectra.push(harmonics(&window.peaks, note.frequency));
+            Kind::Tone | Kind::Chord => {
+                let drum = Some(&drum).filter(|_| tonality.hiss >= HISS);
+                frames(Reading::Steady(&tonality.notes), &tonality.windows, drum, hertz, spectra)
             }
-            frame.wave = wave.unwrap_or_default();
-            self.frames.push(frame);
-        }
+            _ => frames(Reading::Drum, &tonality.windows, Some(&drum), hertz, spectra),
+        };
     }
 }
 

@@ -3,10 +3,13 @@
 mod analysed;
 mod drum;
 mod frame;
+mod melody;
 pub mod notes;
 mod resampled;
+mod signs;
 pub mod spectrum;
 mod tonality;
 
 pub use analysed::AnalysedSample;
 pub use resampled::Resampled;
+pub use signs::Use;

@@ -8,16 +8,19 @@ pub struct Resampled {
 }
 
 impl Resampled {
-    /// The new values for each of the sample's own, which is about 2 to the `octaves`. A loop stays
-    /// a whole number of words.
-    pub fn ratio(sample: &AnalysedSample, octaves: i8) -> f32 {
-        let (ratio, length) =
-            (f32::from(octaves).exp2(), (sample.data.len() - sample.loop_start) as f32);
-        if sample.loops() { (length * ratio / 2.0).floor().max(1.0) * 2.0 / length } else { ratio }
+    /// The new values for each of the sample's own, which is about `wanted`. A loop stays a whole
+    /// number of words.
+    pub fn ratio(sample: &AnalysedSample, wanted: f32) -> f32 {
+        let length = (sample.data.len() - sample.loop_start) as f32;
+        if sample.loops() {
+            (length * wanted / 2.0).floor().max(1.0) * 2.0 / length
+        } else {
+            wanted
+        }
     }
 
-    pub fn of(sample: &AnalysedSample, from: usize, octaves: i8) -> Self {
-        let step = f64::from(Self::ratio(sample, octaves)).recip();
+    pub fn of(sample: &AnalysedSample, from: usize, wanted: f32) -> Self {
+        let step = f64::from(Self::ratio(sample, wanted)).recip();
         let words = |bytes: usize| 2 * (bytes as f64 / step / 2.0).round() as usize;
         let once = words(sample.loop_start.saturating_sub(from));
         let length = once + words(sample.data.len() - sample.loop_start);

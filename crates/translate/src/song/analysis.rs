@@ -8,7 +8,7 @@ use rowlock_timeline::Timeline;
 use super::palette::Palette;
 use super::profile::{Profile, profile_instruments};
 use super::source::{SampleBank, Source};
-use crate::model::{Harmonics, Instrument, Kind, Wave, fit, normalised, pitch_of};
+use crate::model::{Harmonics, Instrument, Kind, Wave, normalised, pitch_of};
 use crate::sample::AnalysedSample;
 
 /// A song's sounds and instruments, in terms that belong to no chip.
@@ -27,10 +27,10 @@ impl SongAnalysis {
     pub(crate) fn new(
         chip: AnyChip,
         source: Box<dyn Source>,
-        palette: Palette,
+        mut palette: Palette,
         timeline: &Timeline,
     ) -> Self {
-        let mut profiles = profile_instruments(&*source, timeline, &palette);
+        let mut profiles = profile_instruments(&*source, timeline, &mut palette);
         let bank = source.sample_bank();
         if let Some(bank) = bank {
             for (index, profile) in profiles[1..].iter_mut().enumerate() {
@@ -50,10 +50,7 @@ fn usual_harmonics(profile: &Profile, palette: &Palette) -> Harmonics {
     let unplayed = unplayed.and_then(|index| palette.samples[index].first_wave());
     let mut sum = Harmonics::default();
     for (wave, energy) in profile.waves.iter().chain(unplayed.zip(Some(1.0))) {
-        let harmonics = match wave {
-            Wave::Simple(shape) => fit::simple_harmonics(shape),
-            Wave::Spectrum(index) => palette.spectra[index],
-        };
+        let harmonics = wave.harmonics(&palette.spectra);
         sum.iter_mut().zip(harmonics).for_each(|(sum, size)| *sum += energy * size * size);
     }
     normalised(sum.map(f32::sqrt))

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use rowlock_timeline::{ChannelSet, Timeline, Voice};
 
+use super::harmony::Harmony;
 use super::palette::Palette;
 use super::source::{Source, Tick};
 use crate::model::{Instrument, Kind, Sound, Wave, pitch_of};
@@ -80,11 +81,25 @@ impl Attack {
     }
 }
 
-/// A profile for each instrument number, from 0.
+/// A profile for each instrument number, from 0. It also settles the kinds of doubtful samples.
 pub fn profile_instruments(
     source: &dyn Source,
     timeline: &Timeline,
+    palette: &mut Palette,
+) -> Vec<Profile> {
+    let mut harmony = Harmony::new(palette);
+    let profiles =
+        gather(source, timeline, palette, |sound, seconds| harmony.add(sound, seconds, palette));
+    // A sample that the song shows to be of another kind sounds different now.
+    if harmony.settle(palette) { gather(source, timeline, palette, |_, _| {}) } else { profiles }
+}
+
+/// Also gives `heard` each audible sound, and its seconds.
+fn gather(
+    source: &dyn Source,
+    timeline: &Timeline,
     palette: &Palette,
+    mut heard: impl FnMut(&Sound, f32),
 ) -> Vec<Profile> {
     let mut profiles = vec![Profile::default(); 256];
     let mut attacks = vec![Attack::default(); timeline.lanes()];
@@ -96,6 +111,7 @@ pub fn profile_instruments(
                 profile.notes += 1;
             }
             if sound.level() > 0.0 {
+                heard(sound, seconds);
                 profile.lanes.insert(lane);
                 profile.kicks += u32::from(attack.is_kick(sound));
                 profile.add(sound, timeline.lane_voices(index)[lane], attack.age, seconds, palette);

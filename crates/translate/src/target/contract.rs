@@ -8,9 +8,11 @@ use rowlock_engines::Ensemble;
 use rowlock_formats::LoadError;
 use rowlock_timeline::Timeline;
 
+use super::budget::Budget;
 use super::live::LiveTarget;
 use super::template::NoteTemplate;
-use super::voice_map::{VoiceMap, VoicedSound, WaveRule};
+use super::voice_map::{VoiceMap, WaveRule};
+use super::voiced::VoicedSound;
 use crate::model::Timbre;
 use crate::song::{Palette, Profile, SongAnalysis, Tick};
 
@@ -23,7 +25,19 @@ pub trait Target: Sync {
 
     fn wave_rule(&self) -> WaveRule;
 
-    fn planner(&self, song: &SongAnalysis, lanes: usize) -> Box<dyn Planner>;
+    /// With a budget, it plans for one real machine.
+    fn planner(
+        &self,
+        song: &SongAnalysis,
+        lanes: usize,
+        budget: Option<Budget>,
+    ) -> Box<dyn Planner>;
+
+    /// A smaller budget to try, if an arrangement whose log takes `log_bytes` is too large for the
+    /// machine's memory and can be made smaller.
+    fn tighten(&self, _budget: Budget, _tried: &Ensemble, _log_bytes: usize) -> Option<Budget> {
+        None
+    }
 
     /// Prepares all that keys can ask of the chip. `templates` are by instrument number, from 0.
     fn live(
@@ -46,5 +60,12 @@ pub trait Performer {
         self: Box<Self>,
         palette: &Palette,
         timeline: &Timeline,
-    ) -> Result<Ensemble, LoadError>;
+    ) -> Result<TranslatedScore, LoadError>;
+}
+
+/// A song as one kind of chip plays it.
+pub struct TranslatedScore {
+    pub score: Ensemble,
+    /// Which instruments gave way to a budget.
+    pub warning: Option<String>,
 }

@@ -7,7 +7,7 @@ use rowlock_chips::dsp::Signal;
 use rowlock_engines::EngineOptions;
 
 use super::template::NoteTemplate;
-use super::voice_map::VoicedSound;
+use super::voiced::VoicedSound;
 use crate::model::{Harmonics, Sound};
 
 /// A key that would play a sample faster than this plays it whole octaves lower.

@@ -2,43 +2,30 @@
 
 use rowlock_engines::Chip;
 
+use super::voiced::VoicedSound;
+use crate::model::hearing::wave_audibility;
 use crate::model::{
-    Harmonics, Kind, Noise, Overrides, Shape, Sound, Timbre, Tone, Wave, fit, hertz_of, pitch_of,
+    Harmonics, Kind, MAX_TONES, Noise, Overrides, Shape, Sound, Timbre, Tone, Wave, fit, hertz_of,
+    pitch_of,
 };
 use crate::song::SongAnalysis;
 
 /// How often the registers of a key's note are written.
 pub const KEY_TICK_SECONDS: f64 = 0.005;
-const ARPEGGIO_HERTZ: f32 = 50.0;
+/// From this MIDI note up, all waves are heard equally loud.
+const HEARD_WHOLE: f32 = 76.0;
+/// A wave that stands for another is made at most this many times as loud.
+const MOST_CORRECTION: f32 = 1.5;
+/// The waves for a sample together swing at most this many times as far as the sample can. One loud
+/// chord would otherwise lower the whole song's gain.
+const MOST_SWING: f32 = 1.15;
 /// Noise that stands for a tone takes this many steps in each of its cycles.
 const NOISE_STEPS: f32 = 32.0;
-
-/// What one lane is to play during one tick.
-#[derive(Clone, Copy)]
-pub struct VoicedSound {
-    /// The sound, with a wave that the timbre can play.
-    pub sound: Sound,
-    pub timbre: Timbre,
-    pub kind: Kind,
-    /// Whether it is near the top of its note, and so must be heard however quiet it is.
-    pub must_sound: bool,
-}
-
-impl Default for VoicedSound {
-    /// A silent sound.
-    fn default() -> Self {
-        Self {
-            sound: Sound::default(),
-            timbre: Timbre::Wave,
-            kind: Kind::Silent,
-            must_sound: false,
-        }
-    }
-}
 
 /// How one instrument is played.
 pub struct VoiceChoice {
     pub timbre: Timbre,
+    is_chosen: bool,
     kind: Kind,
     octave: f32,
     gain: f32,
@@ -66,6 +53,8 @@ pub struct NoteState {
     rests: bool,
     /// The last instrument and wave, and the wave that was fitted to them.
     fitted: Option<((u8, Wave), Wave)>,
+    /// For each tone of that wave: its last MIDI note, and the gain that it needed there.
+    corrections: [Option<(u8, f32)>; MAX_TONES],
 }
 
 impl VoiceMap {
@@ -75,13 +64,16 @@ impl VoiceMap {
         wave_rule: WaveRule,
         overrides: &Overrides,
     ) -> Self {
+        fit::prepare();
         let choice = |number: u8| {
             let index = usize::from(number);
             let (instrument, harmonics) = (&song.instruments[index], &song.harmonics[index]);
             let chosen = overrides.get(&number).copied().unwrap_or_default().sanitised();
             let is_heard = instrument.kind != Kind::Silent;
+            let timbre = instrument.voicing(chip).map_or(Timbre::Wave, |voicing| voicing.chosen);
             VoiceChoice {
-                timbre: instrument.voicing(chip).map_or(Timbre::Wave, |voicing| voicing.chosen),
+                timbre,
+                is_chosen: chosen.voice(chip) == Some(timbre),
                 kind: instrument.kind,
                 octave: chosen.octave.into(),
                 gain: 10_f32.powf(chosen.level_db / 20.0),
@@ -128,15 +120,28 @@ impl VoiceMap {
             (note.age, note.peak) = (0.0, 0.0);
         }
         voiced.sound = *heard;
-        let sound = &mut voiced.sound;
+        (voiced.timbre, voiced.kind) = (choice.timbre, choice.kind);
+        (voiced.is_chosen, voiced.age) = (choice.is_chosen, note.age + seconds / 2.0);
         if level > 0.0 {
-            choice.revoice(sound, level, note.age + seconds / 2.0);
             let own = (heard.instrument, heard.wave);
-            sound.wave = match note.fitted {
+            voiced.sound.wave = match note.fitted {
                 Some((fitted, wave)) if fitted == own => wave,
-                _ => note.fitted.insert((own, self.wave(choice, own.1, spectra))).1,
+                _ => {
+                    note.corrections = Default::default();
+                    note.fitted.insert((own, self.wave(choice, own.1, spectra))).1
+                }
             };
+            let becomes_noise = choice.timbre == Timbre::Noise && choice.kind != Kind::Noise;
+            if voiced.sound.wave != heard.wave || becomes_noise {
+                let new = Some(voiced.sound.wave).filter(|_| !becomes_noise);
+                note.match_loudness(&mut voiced.sound, heard.wave, new, spectra);
+            }
+            revoice(voiced);
+            if let Some(playing) = heard.sample.filter(|_| choice.timbre != Timbre::Fm) {
+                voiced.limit_swing(MOST_SWING * playing.gain);
+            }
         }
+        let sound = &mut voiced.sound;
         (note.age, note.peak) = (note.age + seconds, note.peak.max(level));
         if choice.gain != 1.0 {
             sound.amplify(choice.gain);
@@ -149,7 +154,6 @@ impl VoiceMap {
         if choice.timbre != Timbre::Sample {
             sound.sample = None;
         }
-        (voiced.timbre, voiced.kind) = (choice.timbre, choice.kind);
         voiced.must_sound = level > 0.5 * note.peak;
     }
 
@@ -168,28 +172,57 @@ impl VoiceMap {
     }
 }
 
-impl VoiceChoice {
-    /// Moves the sound between tones and noise, if its voice is not of its own kind.
+impl NoteState {
+    /// Makes each tone heard as loud as it was in its `own` wave. A low square has most of its
+    /// power where the ear is dull, and a low triangle more still. With no `new` wave, it becomes noise.
     #[inline(always)]
-    fn revoice(&self, sound: &mut Sound, level: f32, age: f32) {
-        let count = sound.tone_count();
-        let only = |pitch, level| [Tone { pitch, level }, Tone::default(), Tone::default()];
-        match (self.timbre, self.kind) {
-            (Timbre::Wave | Timbre::Sample, _) | (Timbre::Noise, Kind::Noise) => {}
-            (Timbre::Noise, _) if count > 0 => {
-                sound.noise = Noise { hertz: NOISE_STEPS * hertz_of(sound.tones[0].pitch), level };
-                sound.tones = Default::default();
+    fn match_loudness(
+        &mut self,
+        sound: &mut Sound,
+        own: Wave,
+        new: Option<Wave>,
+        spectra: &[Harmonics],
+    ) {
+        for (tone, known) in sound.tones.iter_mut().zip(&mut self.corrections) {
+            if tone.level == 0.0 || tone.pitch >= HEARD_WHOLE {
+                continue;
             }
-            (Timbre::Arpeggio, _) if count > 1 => {
-                let pitch = sound.tones[(age * ARPEGGIO_HERTZ) as usize % count].pitch;
-                sound.tones = only(pitch, sound.tone_level());
+            let key = (tone.pitch + 0.5) as u8;
+            if known.is_none_or(|(known, _)| known != key) {
+                let heard =
+                    |wave: Wave| wave_audibility(&wave.harmonics(spectra), hertz_of(key.into()));
+                let gain = (heard(own) / new.map_or(1.0, heard)).sqrt().min(MOST_CORRECTION);
+                *known = Some((key, gain));
             }
-            (_, Kind::Noise) if sound.noise.level > 0.0 => {
-                let own = (count > 0).then_some(sound.tones[0].pitch);
-                sound.tones = only(own.unwrap_or(pitch_of(sound.noise.hertz / NOISE_STEPS)), level);
-                sound.noise = Noise::default();
-            }
-            _ => {}
+            tone.level *= known.map_or(1.0, |(_, gain)| gain);
         }
+    }
+}
+
+/// Moves a sound between tones and noise, if its voice is not of its own kind.
+#[inline(always)]
+fn revoice(voiced: &mut VoicedSound) {
+    let (count, level) = (voiced.sound.tone_count(), voiced.sound.level());
+    let sound = &mut voiced.sound;
+    match (voiced.timbre, voiced.kind) {
+        (Timbre::Wave | Timbre::Sample, _) | (Timbre::Noise, Kind::Noise) => return,
+        (Timbre::Noise, _) if count > 0 => {
+            sound.noise = Noise { hertz: NOISE_STEPS * hertz_of(sound.tones[0].pitch), level };
+            sound.tones = Default::default();
+        }
+        (_, Kind::Noise) if sound.noise.level > 0.0 => {
+            let own = (count > 0).then_some(sound.tones[0].pitch);
+            let pitch = own.unwrap_or(pitch_of(sound.noise.hertz / NOISE_STEPS));
+            sound.tones = [Tone { pitch, level }, Tone::default(), Tone::default()];
+            sound.noise = Noise::default();
+        }
+        // A user who asks for a wave wants no noise with it.
+        (_, Kind::Tone | Kind::Chord) if voiced.is_chosen && sound.sample.is_some() => {
+            voiced.keep_tones();
+        }
+        _ => {}
+    }
+    if voiced.timbre == Timbre::Arpeggio && voiced.sound.tone_count() > 1 {
+        voiced.arpeggiate(1);
     }
 }

@@ -1,5 +1,6 @@
 //! Follows the PSG's registers, the YM2151's keys and patches, and the PCM voice.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rowlock_chips::vera::{self, PSG_VOICES};
@@ -20,6 +21,17 @@ const CARRIERS: f32 = 4.0;
 const HIGHEST_TONE: f32 = vera::RATE as f32 * 0.42;
 /// The most frames of a sample that are analysed: three minutes at the highest rate.
 const MAX_FRAMES: usize = 1 << 23;
+
+/// The width of a [`KeyRange`].
+const RANGE_SEMITONES: f32 = 12.0;
+
+/// How an FM instrument is played in a range of keys.
+#[derive(Clone, Default)]
+struct KeyRange {
+    energy: f32,
+    /// The level of its loudest moment, and the chip then.
+    loudest: Option<(f32, PatchSnapshot)>,
+}
 
 /// The registers of the whole board.
 struct BoardState {
@@ -140,8 +152,8 @@ impl X16Source {
     pub fn new(score: Arc<X16Score>, timeline: &Timeline, palette: &mut Palette) -> Self {
         let mut board = BoardState::new(&score);
         let mut rates = vec![Vec::new(); score.samples().len()];
-        // Each instrument is taken from its loudest note.
-        let mut loudest: Vec<Option<(f32, PatchSnapshot)>> = vec![None; 256];
+        // Each instrument is taken from its loudest note in the range that it plays most.
+        let mut ranges = vec![BTreeMap::<u8, KeyRange>::new(); 256];
         for index in 0..timeline.ticks() {
             score.writes().of_tick(index).iter().for_each(|&write| board.write(write));
             if let Some((sample, _)) = board.pcm.filter(|_| board.pcm_hertz > 0.0) {
@@ -151,19 +163,26 @@ impl X16Source {
                     .for_each(|r| r.push(board.pcm_hertz));
                 board.pcm = None;
             }
+            let seconds = (timeline.start_of(index + 1) - timeline.start_of(index)) as f32;
             let voices = &timeline.voices(index)[score.first_fm_lane()..][..FM_CHANNELS];
             for (channel, voice) in
                 voices.iter().enumerate().filter(|(_, voice)| voice.is_audible())
             {
-                let (level, best) = (voice.level(), &mut loudest[usize::from(voice.instrument)]);
+                let (level, key) = (voice.level(), board.key(channel) - board.fm_tuning);
                 let level = level[0].max(level[1]);
-                if best.as_ref().is_none_or(|best| level > 1.1 * best.0) {
-                    let key = board.key(channel) - board.fm_tuning;
+                let ranges = &mut ranges[usize::from(voice.instrument)];
+                let range = ranges.entry((key / RANGE_SEMITONES) as u8).or_default();
+                range.energy += level * level * seconds;
+                if range.loudest.as_ref().is_none_or(|best| level > 1.1 * best.0) {
                     let (registers, keys) = (board.fm.clone(), board.struck_keys[channel]);
-                    *best = Some((level, PatchSnapshot { registers, channel, keys, key }));
+                    range.loudest = Some((level, PatchSnapshot { registers, channel, keys, key }));
                 }
             }
         }
+        let usual = |ranges: BTreeMap<u8, KeyRange>| {
+            ranges.into_values().max_by(|a, b| a.energy.total_cmp(&b.energy))?.loudest
+        };
+        let loudest: Vec<_> = ranges.into_iter().map(usual).collect();
         let snapshots: Vec<_> = loudest.iter().flatten().map(|(_, seen)| seen).collect();
         let mut patches = AnalysedPatch::all(&snapshots, palette).into_iter();
         let patches =

@@ -6,7 +6,8 @@ use rowlock_engines::x16::{FM_OPERATOR_PEAK, FM_SLOTS, Write};
 use super::registers::ChangeWriter;
 use super::stereo::StereoVoice;
 use super::wiring::{FittedOperator, FittedPatch, Wiring};
-use crate::model::{Harmonics, Sound, Tone, Wave, fit};
+use crate::model::{Harmonics, Sound, Tone, Wave};
+use crate::target::PeakBound;
 
 /// The level of one carrier at full volume.
 pub const CAPACITY: f32 = FM_OPERATOR_PEAK * std::f32::consts::FRAC_1_SQRT_2;
@@ -56,10 +57,9 @@ impl FmVoice {
             self.rest(writer);
         }
         let wanted = (sound.wave, sound.instrument);
-        let (algorithm, operators) = match (self.fitted, sound.wave) {
-            (Some((fitted, patch)), _) if fitted == wanted => patch,
-            (_, Wave::Spectrum(index)) => wiring.patch(&spectra[index]),
-            (_, Wave::Simple(shape)) => wiring.patch(&fit::simple_harmonics(shape)),
+        let (algorithm, operators) = match self.fitted {
+            Some((fitted, patch)) if fitted == wanted => patch,
+            _ => wiring.patch(&sound.wave.harmonics(spectra)),
         };
         self.fitted = Some((wanted, (algorithm, operators)));
         let (code, fraction) = key_code(tone.pitch);
@@ -72,6 +72,7 @@ impl FmVoice {
             set(Registers::KEY_CODE, code);
             set(Registers::KEY_FRACTION, fraction);
             let amplitude = (tone.level / CAPACITY / gain).min(1.0) * share;
+            let mut peak = 0.0;
             for (slot, operator) in FM_SLOTS.into_iter().zip(operators) {
                 let (multiplier, total_level) = match operator {
                     FittedOperator::Unused => (1, SILENT),
@@ -79,6 +80,7 @@ impl FmVoice {
                         (multiplier, total_level)
                     }
                     FittedOperator::Carrier { multiplier, share } => {
+                        peak += FM_OPERATOR_PEAK * amplitude * share;
                         (multiplier, ((0.5 - 8.0 * (amplitude * share).log2()) as u8).min(SILENT))
                     }
                 };
@@ -88,6 +90,7 @@ impl FmVoice {
                     ENVELOPE.iter().for_each(|&(base, value)| set(base + slot, value));
                 }
             }
+            writer.peak.add(StereoVoice::on_sides(sides, PeakBound::SMOOTH * peak));
         }
         if self.keyed.replace(true) != Some(true) {
             self.key(writer, Registers::ALL_KEYS);

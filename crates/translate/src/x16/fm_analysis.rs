@@ -6,7 +6,7 @@ use rowlock_engines::x16::{FM_CLOCK, FM_OPERATOR_PEAK, FM_SLOTS};
 
 use crate::model::{PlayingSample, Sound, Tone, Wave, hertz_of};
 use crate::sample::notes::{harmonic, harmonics};
-use crate::sample::spectrum::{Peak, SIZE, Window};
+use crate::sample::spectrum::{Peak, SIZE, Weights, Window};
 use crate::song::Palette;
 
 /// The ages in seconds at which a note's wave is taken.
@@ -16,6 +16,8 @@ const RATE: f32 = FM_CLOCK as f32 / 64.0;
 const TEST_KEY: ([u8; 2], f32) = ([0x3a, 0], 57.0);
 /// A patch with less of its power in harmonics is a drum or a bell, and is recorded whole.
 const HARMONIC: f32 = 0.7;
+/// The note is the highest one whose harmonics have this share of the power in harmonics.
+const IN_NOTE: f32 = 0.9;
 const BLOCK: usize = 256;
 
 /// The chip at a moment when one of its channels plays a patch.
@@ -64,12 +66,13 @@ impl AnalysedPatch {
     }
 
     fn of(snapshot: &PatchSnapshot, note: TestNote, palette: &mut Palette) -> Self {
-        let window = Window::new(SIZE);
+        let (window, weights) = (Window::new(SIZE), Weights::new(RATE));
         let starts = AGES.iter().map(|age| (age * RATE) as usize);
         let spectra: Vec<_> = (starts.filter(|&start| start + SIZE / 2 <= note.flat.len()))
             .map(|start| window.spectrum(&note.flat[start..]))
             .collect();
-        let peaks: Vec<Vec<Peak>> = spectra.iter().map(|spectrum| spectrum.peaks()).collect();
+        let peaks: Vec<Vec<Peak>> =
+            spectra.iter().map(|spectrum| spectrum.peaks(&weights, 1.0)).collect();
 
         // A multiplier can be one half.
         let half = hertz_of(TEST_KEY.1) / 2.0 / RATE;
@@ -90,7 +93,7 @@ impl AnalysedPatch {
             };
             return TestNote::all(&[snapshot], own_key)[0].recorded(snapshot.key, palette);
         }
-        let halves = (1..=30).rfind(|&step| share(step) > 0.97 * share(1)).unwrap_or(1) as f32;
+        let halves = (1..=30).rfind(|&step| share(step) > IN_NOTE * share(1)).unwrap_or(1) as f32;
         let first = palette.spectra.len();
         palette.spectra.extend(peaks.iter().map(|peaks| harmonics(peaks, half * halves)));
         let transposition = 12.0 * (halves / 2.0).log2();
@@ -215,6 +218,7 @@ fn writes(snapshot: &PatchSnapshot, key: [u8; 2], to: usize) -> Vec<(u8, u8)> {
     let level = |register| snapshot.registers.get(register) & 127;
     let least = levels.clone().map(level).min().unwrap_or(0);
     levels.for_each(|register| registers.write(register, level(register) - least));
+    keep_envelope_speed(&mut registers, channel, key[0]);
     for (base, value) in [
         (
             Registers::CONNECTION,
@@ -230,4 +234,24 @@ fn writes(snapshot: &PatchSnapshot, key: [u8; 2], to: usize) -> Vec<(u8, u8)> {
     let own = bases.map(|base| (base + to as u8, registers.get(base + channel)));
     let noise = snapshot.has_noise().then_some((Registers::NOISE, registers.get(Registers::NOISE)));
     own.chain(noise).chain([(Registers::KEYS, snapshot.keys | to as u8)]).collect()
+}
+
+/// Makes a channel's envelopes run at `key_code` as they do at its own. Key scaling would
+/// otherwise turn a low drum, played at the test key, into a click and a sine.
+fn keep_envelope_speed(registers: &mut Registers, channel: u8, key_code: u8) {
+    const RATES: [u8; 3] = [0x80, 0xa0, 0xc0];
+    let own_code = registers.get(Registers::KEY_CODE + channel);
+    for slot in FM_SLOTS {
+        let scaling = registers.get(RATES[0] + slot + channel) >> 6;
+        // The key adds this many half steps to each rate.
+        let added = |code: u8| ((code & 127) >> 2 >> (3 - scaling)).cast_signed();
+        let change = (added(own_code) - added(key_code)) / 2;
+        for register in RATES.map(|base| base + slot + channel) {
+            let value = registers.get(register);
+            if value & 31 != 0 {
+                let rate = (value & 31).saturating_add_signed(change).clamp(1, 31);
+                registers.write(register, value & !31 | rate);
+            }
+        }
+    }
 }

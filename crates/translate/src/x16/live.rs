@@ -10,9 +10,9 @@ use rowlock_engines::EngineOptions;
 use rowlock_engines::x16::{CHANNELS, FM_CLOCK, FM_OPERATOR_PEAK, PCM_PEAK, PSG_PEAK, Write};
 use rowlock_timeline::Timeline;
 
+use super::bank::VoiceBank;
 use super::fm::key_code;
 use super::originals::{OriginalPatch, Originals};
-use super::perform::VoiceBank;
 use super::wiring::Wiring;
 use crate::model::{RAMP_RMS, Sound, Wave};
 use crate::song::SongAnalysis;

@@ -1,13 +1,16 @@
 //! The X16 as a source and as a target.
 
+mod bank;
 mod choose;
 mod describe;
+mod fitting;
 mod fm;
 mod fm_analysis;
 mod live;
 mod originals;
 mod pcm;
 mod perform;
+mod plan;
 mod psg;
 mod registers;
 mod stereo;
@@ -15,11 +18,12 @@ mod wiring;
 
 use std::sync::Arc;
 
+use rowlock_engines::Ensemble;
 use rowlock_timeline::Timeline;
 
 use crate::model::Timbre;
 use crate::song::{Profile, SongAnalysis};
-use crate::target::{LiveTarget, NoteTemplate, Planner, Target, VoiceMap, WaveRule};
+use crate::target::{Budget, LiveTarget, NoteTemplate, Planner, Target, VoiceMap, WaveRule};
 pub use describe::X16Source;
 
 pub struct X16Target;
@@ -40,8 +44,17 @@ impl Target for X16Target {
         choose::wave
     }
 
-    fn planner(&self, song: &SongAnalysis, lanes: usize) -> Box<dyn Planner> {
-        Box::new(perform::X16Planner::new(lanes, wiring::Wiring::of_song(song)))
+    fn planner(
+        &self,
+        song: &SongAnalysis,
+        lanes: usize,
+        budget: Option<Budget>,
+    ) -> Box<dyn Planner> {
+        Box::new(plan::X16Planner::new(lanes, wiring::Wiring::of_song(song), budget))
+    }
+
+    fn tighten(&self, budget: Budget, tried: &Ensemble, log_bytes: usize) -> Option<Budget> {
+        fitting::tighten(budget, tried, log_bytes)
     }
 
     fn live(

@@ -6,7 +6,7 @@ use rowlock_engines::x16::{PSG_PEAK, PSG_STEP, Write};
 use super::registers::{ChangeWriter, nearest_volume, wave_register};
 use super::stereo::StereoVoice;
 use crate::model::{RAMP_RMS, Shape, Wave, hertz_of};
-use crate::target::{VoicedSound, fold};
+use crate::target::{PeakBound, VoicedSound, fold};
 
 const NOISE: u8 = 0xff;
 const HIGHEST: f32 = 65_535.0 * PSG_STEP;
@@ -79,8 +79,12 @@ impl PsgVolumes {
             let wanted = (part.level / part.capacity() / gain).min(1.0) * share;
             set(0, low);
             set(1, high);
-            set(2, sides | nearest_volume(&self.0, wanted, voiced.must_sound && share > 0.7));
+            let volume = nearest_volume(&self.0, wanted, voiced.must_sound && share > 0.7);
+            set(2, sides | volume);
             set(3, part.shape.map_or(NOISE, wave_register));
+            let is_pulse = matches!(part.shape, Some(Shape::Pulse(_)));
+            let peak = PSG_PEAK * if is_pulse { 1.0 } else { PeakBound::SMOOTH };
+            writer.peak.add(StereoVoice::on_sides(sides, peak * self.0[usize::from(volume)]));
         }
     }
 }

@@ -3,6 +3,7 @@
 use rowlock_engines::x16::Write;
 
 use crate::model::Shape;
+use crate::target::PeakBound;
 
 /// A board's registers as last written. `None` is a register that may hold anything.
 #[derive(Clone)]
@@ -22,6 +23,8 @@ pub struct ChangeWriter<'a> {
     pub boards: &'a mut [KnownRegisters],
     /// Takes a board's number and a write to it.
     pub out: &'a mut dyn FnMut(usize, Write),
+    /// Takes the amplitude of each voice that is written.
+    pub peak: &'a mut PeakBound,
 }
 
 impl ChangeWriter<'_> {

@@ -15,6 +15,11 @@ impl StereoVoice {
         (0.12..0.8).contains(&pan[0].min(pan[1]))
     }
 
+    /// An amplitude on the left and the right, as these side bits switch it.
+    pub fn on_sides(sides: u8, amplitude: f32) -> [f32; 2] {
+        [Self::LEFT, Self::RIGHT].map(|side| if sides & side != 0 { amplitude } else { 0.0 })
+    }
+
     /// Each voice's number, its side bits and its share of the level.
     pub fn voices(self, pan: [f32; 2]) -> impl Iterator<Item = (usize, u8, f32)> {
         let alone = match pan {

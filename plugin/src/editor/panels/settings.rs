@@ -12,6 +12,8 @@ use crate::params::{Engine, Keys};
 
 const ENGINE: &str = "The chip that plays the song. Auto is the one that it was written for, \
                       or the sample mixer for an XM, S3M or IT.";
+const ONE_CHIP: &str =
+    "Plays only what one real X16 or SAA1099 can, as an exported ZSM or VGM does.";
 const MODEL: &str = "The Amiga whose output filters are heard. Clean has none.";
 const LED: &str = "The Amiga's switchable low-pass filter.";
 const VIDEO: &str = "The Amiga's clock. NTSC is 16 cents sharper.";
@@ -74,6 +76,7 @@ pub fn all(ui: &mut Ui, frame: &FrameContext, seconds: f64) {
                 param::fader(ui, host, &controls.separation, ("", SEPARATION))
             });
         }
+        one_chip(ui, frame);
         choices(ui, frame, &controls.outputs, OUTPUTS, |_| true);
         line(ui, "Gain", |ui| param::fader(ui, host, &controls.gain, ("", GAIN)));
 
@@ -114,6 +117,19 @@ pub fn all(ui: &mut Ui, frame: &FrameContext, seconds: f64) {
         });
         super::reading::show(ui, frame);
     });
+}
+
+/// Shows while the song is translated to the X16 or the SAA1099. It also shows while it is on,
+/// because a song that cannot fit has no such engine to choose.
+fn one_chip(ui: &mut Ui, frame: &FrameContext) {
+    let (is_on, chip) = (frame.song.options.one_chip, frame.settings.chip);
+    if is_on || chip.is_some_and(|chip| chip != Chip::Paula && frame.track.own_chip() != chip) {
+        line(ui, "Voices", |ui| {
+            if widgets::option(ui, "One chip", is_on, ONE_CHIP).clicked() {
+                frame.reload(|options| options.one_chip = !is_on);
+            }
+        });
+    }
 }
 
 fn choices<T: Enum + PartialEq + Copy + 'static>(

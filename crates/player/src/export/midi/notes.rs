@@ -33,6 +33,8 @@ pub struct NotePoint {
     pub seconds: f64,
     /// The pitch, as a MIDI note with a fraction.
     pub pitch: f32,
+    /// The semitones that a phrase has moved by itself, until they are added to the pitch.
+    melody: f32,
     /// The linear level, up to 1.
     pub level: f32,
     /// The pan, from -1 to 1.
@@ -96,7 +98,7 @@ impl SongNote {
 
 /// All notes, in the order of their starts.
 pub fn find(track: &Track, schedule: RenderSchedule, settings: &Settings) -> Vec<SongNote> {
-    let point = |seconds, voice: Voice| {
+    let point = |seconds, (voice, melody): (Voice, f32)| {
         let [left, right] = voice.level();
         let pan = if voice.is_audible() { (right - left) / (right + left) } else { 0.0 };
         // A MOD's pan shares one level out, and the sample mixer's keeps its power, as General
@@ -106,21 +108,22 @@ pub fn find(track: &Track, schedule: RenderSchedule, settings: &Settings) -> Vec
             AnyChip::Sampler => (left.hypot(right), pan.atan() / FRAC_PI_4),
             _ => (left.max(right), pan),
         };
-        NotePoint { seconds, pitch: voice.pitch(), level: level.min(1.0), pan }
+        NotePoint { seconds, pitch: voice.pitch(), melody, level: level.min(1.0), pan }
     };
     let score = match track.scores[0].machines::<PaulaScore>()[..] {
         [score] => Some(score),
         _ => None,
     };
-    let mut notes = Vec::new();
+    let (mut notes, melodies) = (Vec::new(), track.melodies());
     for segment in schedule.segments() {
-        let mut playing: Vec<Option<(SongNote, Voice)>> = Vec::new();
+        let mut playing: Vec<Option<(SongNote, (Voice, f32))>> = Vec::new();
         playing.resize_with(schedule.timeline.lanes(), || None);
         for (seconds, tick) in segment.ticks() {
             let lanes = schedule.timeline.owners().iter().zip(schedule.timeline.lane_voices(tick));
             for (slot, (&channel, &voice)) in playing.iter_mut().zip(lanes) {
+                let now = (voice, melodies.semitones(channel, voice.instrument, tick));
                 if voice.onset || (slot.is_none() && voice.is_audible()) {
-                    let points = vec![point(seconds, voice)];
+                    let points = vec![point(seconds, now)];
                     let note = SongNote {
                         channel,
                         instrument: voice.instrument,
@@ -130,16 +133,16 @@ pub fn find(track: &Track, schedule: RenderSchedule, settings: &Settings) -> Vec
                         end: 0.0,
                         points,
                     };
-                    notes.extend(slot.replace((note, voice)).and_then(|old| old.0.close(seconds)));
-                } else if let Some((note, last)) = slot.as_mut().filter(|slot| slot.1 != voice) {
+                    notes.extend(slot.replace((note, now)).and_then(|old| old.0.close(seconds)));
+                } else if let Some((note, last)) = slot.as_mut().filter(|slot| slot.1 != now) {
                     if voice.is_audible() && note.audible().next().is_none() {
                         note.instrument = voice.instrument;
                     }
-                    if voice.is_audible() || last.is_audible() {
-                        note.points.push(point(seconds, voice));
+                    if voice.is_audible() || last.0.is_audible() {
+                        note.points.push(point(seconds, now));
                     }
                     note.swaps |= voice.is_audible() && voice.instrument != note.instrument;
-                    *last = voice;
+                    *last = now;
                 }
             }
         }
@@ -185,7 +188,7 @@ fn tune(track: &Track, mut notes: Vec<SongNote>, times: &Times) -> Vec<SongNote>
     let mut detunings = [Detuning::default(); 256];
     for note in &mut notes {
         let offset = instrument_of(note).map_or(0.0, |instrument| instrument.pitch_offset);
-        note.points.iter_mut().for_each(|point| point.pitch += offset);
+        note.points.iter_mut().for_each(|point| point.pitch += offset + point.melody);
         detunings[usize::from(note.instrument)].count(note.first_pitch());
     }
     let mut tuned = Vec::with_capacity(notes.len());

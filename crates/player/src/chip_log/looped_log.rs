@@ -5,7 +5,7 @@
 
 use rowlock_timeline::{TickCount, Timeline};
 
-use crate::output::SAME_MOMENT;
+use crate::time::SAME_MOMENT;
 
 pub struct LoopedLog<W> {
     /// The writes with their times in seconds, in order. The last can fall on the very end.

@@ -3,14 +3,16 @@
 use rowlock_chips::saa1099::registers::CONTROL;
 use rowlock_engines::Score;
 use rowlock_engines::saa1099::SaaScore;
+use rowlock_formats::About;
 use rowlock_formats::vgm::{Chip, Clock, Log, LoopStart, SAMPLES_PER_SECOND, Write};
+use rowlock_timeline::Timeline;
 
 use super::ExportError;
 use super::looped_log::{LoopedLog, count};
-use crate::track::Track;
 
 pub fn log(
-    track: &Track,
+    about: &About,
+    timeline: &Timeline,
     score: &dyn Score,
     warnings: &mut Vec<String>,
 ) -> Result<Log, ExportError> {
@@ -31,7 +33,7 @@ pub fn log(
                 .map(move |(chip, register, value)| (machine + chip > 0, register, value))
         })
     };
-    let looped = LoopedLog::new(track.timeline(), writes_of, &[]);
+    let looped = LoopedLog::new(timeline, writes_of, &[]);
     let sample = |seconds| count(seconds, SAMPLES_PER_SECOND);
     let samples = u32::try_from(sample(looped.seconds)).map_err(|_| ExportError::TooLong("VGM"))?;
     // A real chip would hold its last notes for ever.
@@ -45,7 +47,7 @@ pub fn log(
         value,
     };
     Ok(Log {
-        about: track.about().clone(),
+        about: about.clone(),
         saa1099: Some(Clock { hertz: first.hertz() as u32, dual: chips == 2 }),
         ym2151: None,
         writes: looped.writes.iter().copied().chain(stops).map(write).collect(),
