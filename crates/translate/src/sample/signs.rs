@@ -7,7 +7,7 @@ use super::drum::DrumAnalysis;
 use super::tonality::Tonality;
 
 /// A sample that dies away within this time can be one hit.
-pub const HIT_SECONDS: f32 = 0.7;
+const HIT_SECONDS: f32 = 0.7;
 /// A longer sound is a drum loop or a cymbal if it is less tonal than this. Of 276 named long
 /// samples of notes, 99 in 100 are over 0.5.
 const LONG_TONAL: f32 = 0.35;
@@ -62,15 +62,18 @@ pub struct Signs {
 }
 
 impl Signs {
-    pub fn of(tonality: &Tonality, drum: &DrumAnalysis, sustains: bool, hertz: f32) -> Self {
+    /// A sample that sustains has no `drum`.
+    pub fn of(tonality: &Tonality, drum: Option<&DrumAnalysis>, hertz: f32) -> Self {
+        let long = Self { odds: LONG_WEIGHT * (LONG_TONAL - tonality.tonal), is_hit: false };
+        let Some(drum) = drum.filter(|drum| drum.seconds < HIT_SECONDS) else { return long };
         let lowest = tonality.notes.first().map_or(0.0, |note| note.frequency * hertz);
         let falls = drum.fall > TUNED_FALL && lowest < TOM_HERTZ;
         let is_tuned = tonality.peaked > TUNED_PEAKS
             && lowest > TUNED_HERTZ
             && tonality.steadiness > TUNED_STEADINESS
             && !falls;
-        if sustains || drum.seconds >= HIT_SECONDS || is_tuned {
-            return Self { odds: LONG_WEIGHT * (LONG_TONAL - tonality.tonal), is_hit: false };
+        if is_tuned {
+            return long;
         }
         let misses = tonality.notes.windows(2).map(|pair| {
             let semitones = 12.0 * (pair[1].frequency / pair[0].frequency).log2();

@@ -56,7 +56,7 @@ impl Harmony {
                 let used = Use {
                     keys: keys(starts),
                     notes: starts.values().sum(),
-                    fit: fit(starts, &sample.notes, &others),
+                    fit: fit(starts, sample.notes(), &others),
                 };
                 changed |= sample.settle(used, spectra);
             }

@@ -9,6 +9,9 @@ const OVERSHOOT: f32 = 0.36;
 /// squares.
 const CREST: f32 = 3.5;
 
+/// The bound is an estimate, so a quarter of a decibel is left spare.
+const MARGIN: f32 = 1.03;
+
 #[derive(Clone, Copy, Default)]
 pub struct PeakBound {
     /// For each side, this tick's sum of amplitudes and of their squares.
@@ -42,6 +45,6 @@ impl PeakBound {
 
     /// The peaks at each crossfeed, if an amplitude of 1 is `unit` at the chips' output.
     pub fn peaks(&self, unit: f32) -> [f32; Ensemble::CROSSFEEDS.len()] {
-        self.peaks.map(|peak| peak * unit)
+        self.peaks.map(|peak| peak * unit * MARGIN)
     }
 }
