@@ -23,7 +23,7 @@ pub struct About {
     pub timing: Option<Timing>,
     /// The order that the song starts at.
     pub first_order: usize,
-    /// A MOD's main song and then those in orders that it never reaches. Empty if there is only
+    /// A module's main song and then those in orders that it never reaches. Empty if there is only
     /// the main song.
     pub sub_songs: Vec<SubSong>,
 }

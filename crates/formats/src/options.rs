@@ -12,7 +12,7 @@ pub struct ReadOptions {
     pub rules: Option<Rules>,
     /// What times a MOD's ticks.
     pub timing: Option<Timing>,
-    /// The order that a MOD starts at. A sub-song is chosen by its
+    /// The order that a module starts at. A sub-song is chosen by its
     /// [`first_order`](crate::SubSong::first_order).
     pub first_order: Option<usize>,
 }

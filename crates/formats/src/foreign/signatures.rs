@@ -7,7 +7,7 @@ use flate2::bufread::ZlibDecoder;
 use crate::error::{LoadError, NO_PATTERNS};
 use crate::protracker::packers::RESTORE;
 
-const SAVE_AS_MOD: &str = "OpenMPT can convert it to a MOD, if it keeps to a MOD's features";
+const CONVERT: &str = "OpenMPT can convert it to an IT, an XM or an S3M";
 const EXPORT_LOG: &str = "Furnace exports it as ZSM (Commander X16) or VGM (SAA1099, YM2151)";
 const RENDER_HIVELY: &str = "HivelyTracker plays it, and its hvl2wav converts it to a WAV";
 const UNPACK: &str = "unpack it first";
@@ -19,7 +19,7 @@ type Signature = (&'static str, usize, &'static [u8]);
 
 const KNOWN: [(&str, &[Signature]); 8] = [
     (
-        SAVE_AS_MOD,
+        CONVERT,
         &[
             ("a Scream Tracker 2 module (STM)", 20, b"!Scream!"),
             ("a MultiTracker module (MTM)", 0, b"MTM\x10"),

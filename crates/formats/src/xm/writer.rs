@@ -8,6 +8,7 @@ use crate::text;
 pub(super) const FASTTRACKER: &[u8] = b"FastTracker v2.00   ";
 /// The size that FastTracker gives its header, which always has room for 256 orders.
 pub(super) const FASTTRACKER_HEADER: usize = 276;
+const FASTTRACKER_EMPTY_INSTRUMENT: usize = 33;
 /// Among OpenMPT's playback flags: the one switch of early versions, and its later flag for
 /// FastTracker's arpeggio.
 const COMPATIBLE_FLAGS: [usize; 2] = [0, 51];
@@ -39,7 +40,7 @@ impl Writer {
 pub(super) struct Marks {
     /// ModPlug writes a whole header for an empty instrument, and leaves its sample size zero.
     has_long_empty_instrument: bool,
-    /// Neither of them writes an empty instrument of any size but their own.
+    /// An empty instrument that is in neither ModPlug's form nor FastTracker's.
     has_odd_empty_instrument: bool,
     /// FastTracker stores the length of each sample's name, in a byte that ModPlug leaves zero.
     has_name_lengths: bool,
@@ -51,10 +52,11 @@ pub(super) struct Marks {
 impl Marks {
     pub fn see<'a>(&mut self, instrument: Bytes, samples: impl Iterator<Item = Bytes<'a>>) {
         if instrument.u16(27) == 0 {
-            self.has_odd_empty_instrument |=
-                !matches!(instrument.u32(0) as usize, 0 | 33 | INSTRUMENT_BYTES);
-            self.has_long_empty_instrument |=
-                instrument.u32(0) as usize == INSTRUMENT_BYTES && instrument.u32(29) == 0;
+            match (instrument.u32(0) as usize, instrument.u32(29)) {
+                (INSTRUMENT_BYTES, 0) => self.has_long_empty_instrument = true,
+                (0 | FASTTRACKER_EMPTY_INSTRUMENT, _) => {}
+                _ => self.has_odd_empty_instrument = true,
+            }
         }
         for sample in samples {
             self.has_midi_settings |= instrument.u32(241) != 0 || instrument.u8(247) != 0;

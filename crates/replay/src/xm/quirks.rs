@@ -36,6 +36,8 @@ pub struct Quirks {
     pub key_off_effect_is_timed: bool,
     /// `EDx` restarts the envelopes, and the last note if it has none, and ignores a glide.
     pub delay_always_retriggers: bool,
+    /// A delayed key-off ignores a pan in the volume column.
+    pub delayed_key_off_ignores_pan: bool,
     /// The volume column holds back `Rxy` on the first tick, and undoes its change of volume.
     pub retrigger_obeys_volume_column: bool,
     /// The volume column's slides have no memory, and `L0` pans hard left.
@@ -83,6 +85,7 @@ impl Quirks {
             key_off_takes_instrument: is_compatible,
             key_off_effect_is_timed: is_compatible,
             delay_always_retriggers: is_compatible,
+            delayed_key_off_ignores_pan: is_compatible,
             retrigger_obeys_volume_column: is_compatible,
             volume_column_forgets: is_compatible,
             fine_pan_slides: is_compatible,

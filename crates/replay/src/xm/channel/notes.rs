@@ -50,7 +50,10 @@ impl Channel {
             self.restore_volume_and_pan();
         }
         self.restart_instrument(now);
-        self.repeat_volume_column(cell);
+        let pans = matches!(VolumeCommand::of(cell), VolumeCommand::Pan(_));
+        if !(pans && cell.note == Cell::KEY_OFF && now.song.quirks.delayed_key_off_ignores_pan) {
+            self.repeat_volume_column(cell);
+        }
     }
 
     /// Without an envelope, there is nothing to release, so the note is silenced.

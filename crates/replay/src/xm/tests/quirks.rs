@@ -110,6 +110,11 @@ fn delay_always_retriggers() {
 }
 
 #[test]
+fn delayed_key_off_ignores_pan() {
+    assert_eq!(both(shaped(&["C-4 01", "=== .. P0 ED1"], falling), |it| it.pans()[4]), [128, 0]);
+}
+
+#[test]
 fn retrigger_obeys_volume_column() {
     assert_eq!(both(draft(&["C-4 01 20 R71"]), Heard::volumes), [[32, 32, 32], [32, 16, 16]]);
     assert_eq!(play(&["C-4 01 20 R02"]).starts(), [(0, 0), (2, 0)]);
