@@ -15,6 +15,8 @@ use crate::options::LoadOptions;
 
 /// The plugin's buses beside the main one.
 const SIDE_BUSES: usize = 31;
+/// The most notes of a sampled song that a translation sounds at once, in the order of trying.
+const NOTE_CAPS: [usize; 3] = [32, 16, 8];
 
 /// A song that is ready to play. It never changes, so threads share it freely.
 pub struct Track {
@@ -91,15 +93,42 @@ impl Track {
         self.options.instruments.iter().filter_map(warning).collect()
     }
 
+    /// A sampled song that is too large for a chip is tried again with fewer notes at once.
     fn translate(&mut self, chips: &[Chip]) {
-        let capped = CappedSong::of(&*self.scores[0], &self.timeline);
-        let analysis = self.analysis.get_or_init(|| self.analyse(capped.as_ref()));
+        let capped = CappedSong::of(&*self.scores[0], &self.timeline, NOTE_CAPS[0]);
+        let analysis = self.analysis.get_or_init(|| self.analyse(capped.as_ref())).clone();
+        let mut refused = self.add_scores(&analysis, capped, chips);
+        for &cap in &NOTE_CAPS[1..] {
+            let chips: Vec<Chip> = refused.iter().map(|&(chip, _)| chip).collect();
+            let capped = || CappedSong::of(&*self.scores[0], &self.timeline, cap);
+            let Some(capped) = (!chips.is_empty()).then(capped).flatten() else { continue };
+            refused = self.add_scores(&self.analyse(Some(&capped)), Some(capped), &chips);
+            for chip in chips.into_iter().filter(|&chip| refused.iter().all(|it| it.0 != chip)) {
+                let name = chip.name();
+                self.about
+                    .warnings
+                    .push(format!("the {name} engine plays at most {cap} of its notes at once"));
+            }
+        }
+        for (chip, cause) in refused {
+            self.about.warnings.push(format!("the {} engine cannot play it: {cause}", chip.name()));
+        }
+    }
+
+    /// Adds a translation for each of `chips` that can play the song, and gives those that cannot.
+    fn add_scores(
+        &mut self,
+        analysis: &Arc<SongAnalysis>,
+        capped: Option<CappedSong>,
+        chips: &[Chip],
+    ) -> Vec<(Chip, LoadError)> {
         let timeline = capped.as_ref().map_or(&self.timeline, |capped| &capped.timeline);
         let size = |score: &Ensemble| zsm_size(timeline, score);
         let one_chip = self.options.one_chip.then_some::<LogSize>(&size);
         let Translation { scores, live } =
             translate(analysis, timeline, &self.options.instruments, chips, one_chip);
-        self.live = live.map(Arc::new);
+        self.live = self.live.take().or(live.map(Arc::new));
+        let mut refused = Vec::new();
         for (chip, score) in scores {
             match score {
                 Ok(TranslatedScore { score, warning }) => {
@@ -109,16 +138,14 @@ impl Track {
                         None => Arc::new(score),
                     });
                 }
-                Err(cause) => {
-                    let warning = format!("the {} engine cannot play it: {cause}", chip.name());
-                    self.about.warnings.push(warning);
-                }
+                Err(cause) => refused.push((chip, cause)),
             }
         }
+        refused
     }
 
     fn analysis(&self) -> &Arc<SongAnalysis> {
-        let capped = || CappedSong::of(&*self.scores[0], &self.timeline);
+        let capped = || CappedSong::of(&*self.scores[0], &self.timeline, NOTE_CAPS[0]);
         self.analysis.get_or_init(|| self.analyse(capped().as_ref()))
     }
 
@@ -137,7 +164,7 @@ impl Track {
 
     /// How the notes inside phrases move. It goes through the whole song.
     pub(crate) fn melodies(&self) -> Melodies {
-        let capped = CappedSong::of(&*self.scores[0], &self.timeline);
+        let capped = CappedSong::of(&*self.scores[0], &self.timeline, NOTE_CAPS[0]);
         Melodies::of(self.analysis(), capped.as_ref().map_or(&self.timeline, |it| &it.timeline))
     }
 

@@ -14,6 +14,8 @@ const MAX_PASSES: usize = 16;
 /// A song that has played this many notes times ticks is large. It gets two passes at most, and
 /// the second ends once a whole order has sounded as it did in the first.
 const LARGE_WORK: usize = 1 << 17;
+/// A second pass that takes this many times as long as the first has been slowed by the ending.
+const SLOWED: f64 = 2.5;
 /// The most notes, changes of their controls, and notes times ticks, that a song can have.
 const MAX_NOTES: usize = 1 << 21;
 const MAX_CHANGES: usize = 1 << 22;
@@ -39,6 +41,10 @@ impl Passes {
         self.starts.partition_point(|&start| start < row.start)
     }
 
+    fn rows_from(&self, tick: usize) -> &[Row] {
+        &self.rows[self.rows.partition_point(|row| row.start < self.starts[tick])..]
+    }
+
     fn truncate(&mut self, ticks: usize) {
         self.starts.truncate(ticks + 1);
         self.rows.truncate(self.rows.partition_point(|row| row.start < self.starts[ticks]));
@@ -49,17 +55,24 @@ impl Passes {
             || self.rows.last().is_none_or(|last| last.place.order != place.order)
     }
 
-    /// The cycle's start, if the second pass has so far been silent where the first was not. A
-    /// song that fades itself out stays silent in its tracker, but players give it its volume back.
-    fn loop_after_fade(&self, tick: &Tick) -> Option<usize> {
+    /// The cycle's start, if the song's ending has so far spoilt its second pass. A song that fades
+    /// out or slows to a halt stays so in its tracker, but players start it afresh.
+    fn loop_after_ending(&self, tick: &Tick) -> Option<usize> {
         let &[end] = &self.ends[..] else { return None };
-        let mut notes = tick.played.iter().map(|&index| &tick.log.notes[index as usize]);
-        if notes.any(|note| note.silent_from.is_none()) || tick.log.is_heard(end..self.ticks()) {
-            return None;
-        }
-        let cycle = self.last_pass_from_loop();
         // A short loop at the very end is how a song stays silent on purpose.
-        (cycle < end / 2 && tick.log.is_heard(cycle..cycle + self.ticks() - end)).then_some(cycle)
+        let cycle = Some(self.last_pass_from_loop()).filter(|&cycle| cycle < end / 2)?;
+
+        let mut notes = tick.played.iter().map(|&index| &tick.log.notes[index as usize]);
+        let has_faded = notes.all(|note| note.silent_from.is_some())
+            && !tick.log.is_heard(end..self.ticks())
+            && tick.log.is_heard(cycle..cycle + self.ticks() - end);
+
+        let [first, second] = [cycle, end].map(|tick| self.rows_from(tick));
+        let seconds =
+            |rows: &[Row]| Some(rows.get(second.len().checked_sub(1)?)?.start - rows[0].start);
+        let has_slowed =
+            seconds(first).zip(seconds(second)).is_some_and(|(before, now)| now > SLOWED * before);
+        (has_faded || has_slowed).then_some(cycle)
     }
 
     /// The cycle's start for a song whose next pass has been given up: the last whole pass, from
@@ -70,9 +83,9 @@ impl Passes {
             [end] => (0, end),
             [] => return 0,
         };
-        let mut rows = self.rows.iter().filter(|row| row.start >= self.starts[start]);
-        let target = rows.clone().find(|row| row.start >= self.starts[end]);
-        let again = target.and_then(|target| rows.find(|row| row.place == target.place));
+        let target = self.rows_from(end).first();
+        let again = target
+            .and_then(|target| self.rows_from(start).iter().find(|row| row.place == target.place));
         again.map(|&row| self.tick_of(row)).filter(|&tick| tick < end).unwrap_or(start)
     }
 }
@@ -116,7 +129,7 @@ pub(super) fn play<State: Clone + PartialEq>(
             passes.rows.push(Row { start: tick.seconds, place });
         }
         if (starts_order || ending.is_some())
-            && let Some(cycle) = passes.loop_after_fade(&tick)
+            && let Some(cycle) = passes.loop_after_ending(&tick)
         {
             passes.truncate(passes.ends[0]);
             break Some(cycle);

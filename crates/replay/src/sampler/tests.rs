@@ -280,3 +280,18 @@ fn a_song_that_fades_itself_out_is_heard_again_when_it_loops() {
         assert_eq!((timeline.cycle(), timeline.ticks()), (Some(restart), rows));
     }
 }
+
+#[test]
+fn a_song_that_slows_to_a_halt_loops_at_its_first_speed() {
+    for (slowing, ticks) in [(10.0, 16), (1.5, 21)] {
+        let song = Song { rows: 16, restart: Some(0), notes: vec![held(1, 2, 0.5)] };
+        // The song sets its speed again in its second order.
+        let play = |(state, is_slow): &mut (State, bool), tick: &mut Tick| {
+            let step = song.tick(state, tick);
+            let seconds = if *is_slow { slowing * TICK_SECONDS } else { TICK_SECONDS };
+            *is_slow = step.ending.is_some() || *is_slow && state.row < 4;
+            Step { seconds, ..step }
+        };
+        assert_eq!(record(setup(), (State::default(), false), play).unwrap().0.ticks(), ticks);
+    }
+}

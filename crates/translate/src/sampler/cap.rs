@@ -7,8 +7,6 @@ use rowlock_engines::sampler::{Change, SamplerScore, SamplerScoreBuilder};
 use rowlock_engines::{Rerouted, Score};
 use rowlock_timeline::{Timeline, Voice};
 
-/// The most notes that a translation sounds at once.
-const MAX_TRANSLATED_NOTES: usize = 32;
 /// A note is judged by its level this many ticks from now, so that one that swells is kept.
 const LOOKS_AHEAD: [usize; 3] = [0, 4, 16];
 
@@ -31,14 +29,14 @@ struct Slot {
 }
 
 impl CappedSong {
-    /// Gives `None` for a song that is within the cap, or is not the sample mixer's.
-    pub fn of(score: &dyn Score, timeline: &Timeline) -> Option<Self> {
+    /// Gives `None` for a song that has no more than `cap` lanes, or is not the sample mixer's.
+    pub fn of(score: &dyn Score, timeline: &Timeline, cap: usize) -> Option<Self> {
         let score: &SamplerScore = (score as &dyn Any).downcast_ref()?;
-        (timeline.lanes() > MAX_TRANSLATED_NOTES).then(|| Self::new(score, timeline))
+        (timeline.lanes() > cap).then(|| Self::new(score, timeline, cap))
     }
 
-    fn new(score: &SamplerScore, timeline: &Timeline) -> Self {
-        let (mut slots, ticks) = ([Slot::default(); MAX_TRANSLATED_NOTES], timeline.ticks());
+    fn new(score: &SamplerScore, timeline: &Timeline, cap: usize) -> Self {
+        let (mut slots, ticks) = (vec![Slot::default(); cap], timeline.ticks());
         let mut capped =
             SamplerScoreBuilder::new(score.setup().clone(), slots.len(), ticks, timeline.cycle());
         let mut slot_of = vec![None::<u8>; timeline.lanes()];
@@ -83,7 +81,7 @@ impl CappedSong {
 
     /// Makes a translation of the capped song sound on the lanes of the whole song.
     pub fn restore_lanes(&self, score: Arc<dyn Score>) -> Arc<dyn Score> {
-        Arc::new(Rerouted { score, lanes: MAX_TRANSLATED_NOTES, routes: self.routes.clone() })
+        Arc::new(Rerouted { score, lanes: self.timeline.lanes(), routes: self.routes.clone() })
     }
 }
 
