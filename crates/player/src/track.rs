@@ -211,11 +211,6 @@ impl Track {
         self.scores[0].chip()
     }
 
-    /// The chip that the song was written for, or Paula in place of the sample mixer.
-    pub fn chip(&self) -> Chip {
-        self.own_chip().target().unwrap_or(Chip::Paula)
-    }
-
     /// The bus of an instrument, from 1, when outputs go by instrument. Bus 0 is the main bus. In
     /// an XM, S3M or IT, the instruments that sound take buses 1 to 31 in turn. In other songs,
     /// each has the bus of its own number.

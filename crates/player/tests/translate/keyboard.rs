@@ -126,7 +126,7 @@ fn every_tone_of_every_format_sounds_at_its_key_on_every_chip() {
         let tones = (1..).zip(track.instruments()).filter(|(_, one)| one.kind == Kind::Tone);
         let tones: Vec<u8> = tones.map(|(number, _)| number).collect();
         assert!(!tones.is_empty());
-        let mut stage = Stage::new(&track, track.chip());
+        let mut stage = Stage::new(&track, rig::own(&track));
         for chip in Chip::ALL {
             stage.settings.chip = Some(chip);
             for (&number, key) in tones.iter().flat_map(|one| [45, 62, 79].map(|key| (one, key))) {
@@ -145,15 +145,15 @@ fn an_instrument_is_as_loud_on_every_chip() {
     for file in songs::all() {
         let track = load(&file);
         let number = track.instruments().iter().position(|one| one.used).unwrap() as u8 + 1;
-        let mut stage = Stage::new(&track, track.chip());
+        let mut stage = Stage::new(&track, rig::own(&track));
         let mut on = |chip| {
             stage.player.reset();
             (stage.settings.chip, stage.settings.live.instrument) = (Some(chip), Some(number));
             stage.play(&[(0, down(57))], 0.15).split_off(frames(0.07))
         };
         for chip in rig::others(&track) {
-            let louder = decibels(&on(chip), &on(track.chip()));
-            assert!(louder.abs() < 2.0, "{:?} on {chip:?}: {louder} dB", track.chip());
+            let louder = decibels(&on(chip), &on(rig::own(&track)));
+            assert!(louder.abs() < 2.0, "{:?} on {chip:?}: {louder} dB", rig::own(&track));
         }
     }
 }

@@ -31,7 +31,7 @@ fn octave_and_level_move_one_instrument_and_leave_the_songs_own_chip_alone() {
 fn every_voice_on_offer_plays_the_note_at_its_level() {
     for file in [songs::module(), songs::stmf(), songs::x16()] {
         let track = load(&file, &LoadOptions::default());
-        let native = play(&track, &on(track.chip()), 2000..7000).swap_remove(1);
+        let native = play(&track, &on(crate::rig::own(&track)), 2000..7000).swap_remove(1);
         for chip in others(&track) {
             let mut heard = Vec::new();
             for &voice in &track.instruments()[0].voicing(chip).unwrap().offered {

@@ -17,7 +17,7 @@ fn every_note_keeps_its_pitch_onset_level_and_pan() {
         // A lap later, every note has a rest before it, and has been through the loop.
         let lap = frames(timeline.duration());
         let stems = |chip| play(&track, &on(chip), 0..2 * lap);
-        let native = stems(track.chip());
+        let native = stems(crate::rig::own(&track));
         for chip in others(&track) {
             let (translated, mut notes, mut worst) = (stems(chip), 0, [0.0_f32; 3]);
             // The SAA1099 has only 16 volumes.
@@ -57,7 +57,7 @@ fn the_demos_stems_sum_to_a_mix_that_is_as_loud_on_every_chip() {
             settings.mix.outputs = Outputs::Mix;
             play(&track, &settings, span.clone()).swap_remove(0)
         };
-        let native = mix(track.chip());
+        let native = mix(crate::rig::own(&track));
         for chip in others(&track) {
             let (mix, stems) = (mix(chip), play(&track, &on(chip), span.clone()));
             assert!(decibels(&mix, &native).abs() < 1.5, "{} on {chip:?}", file.name);

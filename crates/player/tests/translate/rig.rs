@@ -17,9 +17,14 @@ pub fn load(file: &SongFile, options: &LoadOptions) -> Arc<Track> {
     Arc::new(Track::load_with(file, options, &Chip::ALL).unwrap())
 }
 
+/// The chip that a track was written for.
+pub fn own(track: &Track) -> Chip {
+    track.own_chip().target().unwrap()
+}
+
 /// The chips that a track was not written for.
 pub fn others(track: &Track) -> impl Iterator<Item = Chip> {
-    Chip::ALL.into_iter().filter(|&chip| chip != track.chip())
+    Chip::ALL.into_iter().filter(|&chip| track.own_chip() != chip)
 }
 
 /// In the song's own time, with a bus for each channel.
