@@ -83,12 +83,13 @@ fn a_short_file_plays_what_it_has_and_says_so() {
 }
 
 #[test]
-fn damage_is_refused_with_its_place() {
+fn damage_is_refused_with_its_place_and_a_limit_by_name() {
     let error = |at, patch: &[u8]| read(&patched(&[(at, patch)])).err().unwrap();
     assert_eq!(
         error(96, &[255]),
         "damaged S3M at byte 96: no order names a pattern that the file holds"
     );
+    assert_eq!(error(33, &[16]), "the number of orders is over the limit of 4000");
     assert!(
         error(35, &[9]).contains("at byte 1296: the file ends inside its list of 1 orders, 2305")
     );

@@ -129,6 +129,7 @@ fn a_short_file_plays_what_it_has_and_says_so() {
 fn damage_is_refused_with_its_place_and_a_limit_by_name() {
     let error = |at, patch: &[u8]| read(&patched(&plain(), &[(at, patch)])).err().unwrap();
     assert_eq!(error(68, &[0]), "damaged XM at byte 68: the song has no channels");
+    assert_eq!(error(65, &[16]), "the number of orders is over the limit of 4000");
     assert_eq!(error(68, &[65]), "the number of channels is over the limit of 64");
     assert_eq!(error(62, &[1]), "damaged XM at byte 60: the header runs past the end of the file");
     assert!(error(73, &[9]).contains("1 patterns and 2305 instruments"));

@@ -20,6 +20,8 @@ use crate::LoadError;
 /// The most channels that a song may have.
 pub const MAX_CHANNELS: usize = 64;
 
+/// OpenMPT's limit. Each order can start a sub-song, so the search for those needs one.
+pub(crate) const MAX_ORDERS: usize = 4000;
 pub(crate) const NO_PATTERN: &str = "no order names a pattern that the file holds";
 
 /// Refuses a count from a file's header that is over `most`.

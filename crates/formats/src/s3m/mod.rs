@@ -57,6 +57,7 @@ impl<'a> Header<'a> {
             return Err(damaged(size, "the file ends inside its header"));
         }
         let [orders, samples, patterns] = [32, 34, 36].map(|at| usize::from(bytes.u16(at)));
+        pc::check_limit("the number of orders", orders, pc::MAX_ORDERS)?;
         let samples_at = ORDERS_AT + orders;
         let patterns_at = samples_at + 2 * samples;
         let pans_at = patterns_at + 2 * patterns;

@@ -60,6 +60,7 @@ impl<'a> Header<'a> {
             return Err(damaged(68, "the song has no channels"));
         }
         pc::check_limit("the number of channels", channels, pc::MAX_CHANNELS)?;
+        pc::check_limit("the number of orders", orders, pc::MAX_ORDERS)?;
         // Each pattern and instrument starts with four bytes that give its size.
         if size < ORDERS_AT + orders + 4 * (patterns + instruments) {
             let parts =
