@@ -5,7 +5,7 @@ use rowlock_formats::protracker::Draft;
 use rowlock_player::bounce::Options;
 use rowlock_player::export::{Export, ExportError, Format, export};
 use rowlock_player::settings::{Chip, Outputs};
-use rowlock_player::{LoadOptions, Timbre, saved};
+use rowlock_player::{LoadOptions, Timbre, Track, saved};
 
 use crate::rig::*;
 use crate::samples::{chord, kick, riff};
@@ -166,5 +166,18 @@ fn the_option_is_saved_and_changes_nothing_in_a_song_that_fits() {
     assert!(cut.about().warnings.is_empty());
     for chip in [Chip::X16, Chip::Saa1099] {
         assert!(play(&whole, &on(chip), 0..8000) == play(&cut, &on(chip), 0..8000), "{chip:?}");
+    }
+}
+
+#[test]
+fn a_long_wide_song_gives_up_voices_to_stay_within_the_limit() {
+    let row = ["C-2 01 F1F"; 32].join("|");
+    let draft = Draft::new("long", "32CH").sample("triad", chord([69.0, 73.0, 76.0]));
+    // That is 47,616 ticks, which leaves 88 voices for 96 notes.
+    let file = SongFile::new("long.mod", draft.pattern([row]).orders(&[0; 24]).to_bytes());
+    for chip in [Chip::X16, Chip::Saa1099] {
+        let track = Track::load_with(&file, &LoadOptions::default(), &[chip]).unwrap();
+        let [warning] = &track.about().warnings[..] else { panic!("{:?}", track.about().warnings) };
+        assert!(track.plays_on(chip) && warning.contains("for its length, it has arpeggios"));
     }
 }

@@ -138,12 +138,12 @@ fn arpeggios_slides_and_volume_slides_carry_over() {
 
 #[test]
 fn a_song_that_is_too_long_for_another_chip_still_plays_on_its_own() {
-    // Every channel plays a triad for 190,000 ticks, which takes three voices each.
+    // Eight channels play for 380,000 ticks, which leaves voices for only one chip.
     let triad = |at: f32| (sine(at / 20.0) + sine(at / 16.0) + sine(at * 3.0 / 40.0)) / 3.0;
     let first = format!("{}|C-2 01 F1F|C-2 01 EE1", ["C-2 01"; 6].join("|"));
     let rows = std::iter::once(first).chain((1..64).map(|_| "... .. EE1".into()));
     let draft = Draft::new("long", "8CHN").sample("triad", sample(80, true, triad)).pattern(rows);
-    let file = SongFile::new("long.mod", draft.orders(&[0; 48]).to_bytes());
+    let file = SongFile::new("long.mod", draft.orders(&[0; 96]).to_bytes());
     let track = rowlock_player::Track::load_with(&file, &LoadOptions::default(), &[Chip::Saa1099]);
     let track = track.unwrap();
     assert!(track.plays_on(Chip::Paula) && !track.plays_on(Chip::Saa1099));

@@ -14,7 +14,7 @@ use super::channel::VoiceMode;
 use crate::song::{Palette, Tick};
 use crate::target::{
     Concession, Concessions, Demand, Headroom, PeakBound, Performer, Planner, TranslatedScore,
-    VoicedSound, check_lanes, check_size, least,
+    VOICE_LIMIT, VoicedSound, check_lanes, check_size, least, most_voices,
 };
 
 pub const SYNC: u8 = 2;
@@ -49,26 +49,32 @@ impl SaaPlanner {
         Self { lanes: vec![LaneWishes::default(); lanes], headroom: Headroom::new(), fits_machine }
     }
 
-    /// Gives up the least wanted voices until the rest fit the smallest machine that has a channel
-    /// for each lane. It gives that machine's name.
-    fn fit(&mut self) -> Result<&'static str, LoadError> {
-        let lanes = &mut self.lanes;
+    /// Fits the song to the smallest machine that has a channel for each lane, and names that.
+    fn fit_machine(&mut self) -> Result<&'static str, LoadError> {
+        let demands = self.lanes.iter().map(|lane| &lane.voices);
         let remedy = "bounce it to audio without the one-chip arrangement, or export a ZSM";
-        check_lanes(lanes.iter().map(|lane| &lane.voices), 2 * CHANNELS, MACHINES[1], remedy)?;
-        let chips =
-            lanes.iter().filter(|lane| lane.voices.count() > 0).count().div_ceil(CHANNELS).max(1);
+        check_lanes(demands.clone(), 2 * CHANNELS, MACHINES[1], remedy)?;
+        let chips = demands.filter(|voices| voices.count() > 0).count().div_ceil(CHANNELS).max(1);
+        self.fit(chips);
+        Ok(MACHINES[chips - 1])
+    }
+
+    /// Gives up the least wanted voices until the rest fit, and says whether it gave any up.
+    fn fit(&mut self, chips: usize) -> bool {
+        let (lanes, mut gave_way) = (&mut self.lanes, false);
         loop {
             let buzzes = lanes.iter().filter(|lane| lane.buzz.is_some()).count();
             let voices = buzzes + lanes.iter().map(|lane| lane.voices.count()).sum::<usize>();
             let has_too_many = voices > chips * CHANNELS;
             let spare =
                 |lane: &LaneWishes| [lane.buzz, lane.voices.spare(1).filter(|_| has_too_many)];
-            match least(lanes.iter().flat_map(spare)).filter(|_| has_too_many || buzzes > 2 * chips)
-            {
+            let is_over = has_too_many || buzzes > 2 * chips;
+            match least(lanes.iter().flat_map(spare)).filter(|_| is_over) {
                 Some(index) if index % 2 == 0 => lanes[index / 2].buzz = None,
                 Some(index) => lanes[index / 2].voices.give_up_one(),
-                None => return Ok(MACHINES[chips - 1]),
+                None => return gave_way,
             }
+            gave_way = true;
         }
     }
 }
@@ -92,7 +98,10 @@ impl Planner for SaaPlanner {
     }
 
     fn finish(mut self: Box<Self>, timeline: &Timeline) -> Result<Box<dyn Performer>, LoadError> {
-        let machine = if self.fits_machine { Some(self.fit()?) } else { None };
+        let limit = match self.fits_machine {
+            true => Some(self.fit_machine()?),
+            false => self.fit(most_voices(timeline) / CHANNELS).then_some(VOICE_LIMIT),
+        };
         let need = |lane: &LaneWishes| LaneNeeds {
             voices: lane.voices.count(),
             buzzes: lane.buzz.is_some(),
@@ -106,8 +115,8 @@ impl Planner for SaaPlanner {
         Ok(Box::new(SaaPerformer {
             scores: bank.chips.iter().map(|_| Default::default()).collect(),
             bank,
-            fitting: machine.map(|machine| Fitting {
-                machine,
+            fitting: limit.map(|limit| Fitting {
+                limit,
                 needs,
                 sounds: Vec::new(),
                 concessions: Concessions::default(),
@@ -120,7 +129,8 @@ impl Planner for SaaPlanner {
 
 /// Makes sounds do with the voices that their lanes were left.
 struct Fitting {
-    machine: &'static str,
+    /// What the sounds give way to.
+    limit: &'static str,
     needs: Vec<LaneNeeds>,
     sounds: Vec<VoicedSound>,
     concessions: Concessions,
@@ -197,7 +207,7 @@ impl Performer for SaaPerformer {
         let unit = channel_swing(1);
         Ok(TranslatedScore {
             score: Ensemble::new(Chip::Saa1099, members, bank.swing / unit, peak.peaks(unit)),
-            warning: fitting.and_then(|fitting| fitting.concessions.warning(fitting.machine)),
+            warning: fitting.and_then(|fitting| fitting.concessions.warning(fitting.limit)),
         })
     }
 }

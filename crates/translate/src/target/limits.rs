@@ -8,8 +8,15 @@ use rowlock_timeline::Timeline;
 /// The most ticks times hardware voices in a translation.
 const MAX_VOICE_TICKS: usize = 1 << 22;
 
+/// What a translation gives way to, if it wants more than [`most_voices`].
+pub const VOICE_LIMIT: &str = "the limit on voices for its length";
+
+pub fn most_voices(timeline: &Timeline) -> usize {
+    MAX_VOICE_TICKS / timeline.ticks().max(1)
+}
+
 pub fn check_size(timeline: &Timeline, voices: usize) -> Result<(), LoadError> {
-    if timeline.ticks() * voices <= MAX_VOICE_TICKS {
+    if voices <= most_voices(timeline) {
         return Ok(());
     }
     let limit = format!("{} ticks for its {voices} voices", MAX_VOICE_TICKS / voices);

@@ -11,7 +11,7 @@ mod voiced;
 
 pub use budget::{Budget, Concession, Concessions, Demand, check_lanes, least};
 pub use contract::{Performer, Planner, Target, TranslatedScore};
-pub use limits::{Headroom, check_size, fold, linear_volume};
+pub use limits::{Headroom, VOICE_LIMIT, check_size, fold, linear_volume, most_voices};
 pub use live::{LiveNote, LiveTarget, LiveVoice, MAX_SAMPLE_HERTZ, copies};
 pub use peak::PeakBound;
 pub use template::{HOME_KEY, LaneTick, NoteTemplate, TemplateStep};

@@ -1,17 +1,16 @@
-//! Makes sounds do with the voices and the memory that one board leaves their lanes.
+//! Makes sounds do with the voices and the memory that their lanes were left.
 
 use rowlock_engines::x16::X16Score;
 use rowlock_engines::{Ensemble, Score};
 
 use super::bank::LaneVoices;
-use super::plan::MACHINE;
 use super::stereo::StereoVoice;
 use crate::model::{Harmonics, Timbre, Wave, fit};
 use crate::song::Tick;
 use crate::target::{Budget, Concession, Concessions, VoicedSound};
 
 /// An X16's 512 KB, less a bank of 8 KB for the KERNAL and one for the player.
-pub const MEMORY_BYTES: usize = 496 << 10;
+const MEMORY_BYTES: usize = 496 << 10;
 /// The room that is left spare when a budget is cut, since the PSG's writes then grow.
 const SLACK_BYTES: usize = 12 << 10;
 /// A song that has few ticks' writes to spare keeps at most this much PCM.
@@ -34,6 +33,8 @@ pub fn tighten(budget: Budget, tried: &Ensemble, log_bytes: usize) -> Option<Bud
 }
 
 pub struct Fitting {
+    /// What the sounds give way to.
+    limit: &'static str,
     stride: u32,
     /// What each lane plays, and the ticks for which that has been held.
     sounds: Vec<VoicedSound>,
@@ -42,13 +43,13 @@ pub struct Fitting {
 }
 
 impl Fitting {
-    pub fn new(lanes: usize, Budget { stride, .. }: Budget) -> Self {
+    pub fn new(lanes: usize, limit: &'static str, Budget { stride, .. }: Budget) -> Self {
         let sounds = vec![VoicedSound::default(); lanes];
-        Self { stride, sounds, held: vec![0; lanes], concessions: Concessions::default() }
+        Self { limit, stride, sounds, held: vec![0; lanes], concessions: Concessions::default() }
     }
 
     pub fn warning(&self) -> Option<String> {
-        self.concessions.warning(MACHINE)
+        self.concessions.warning(self.limit)
     }
 
     pub fn fit(

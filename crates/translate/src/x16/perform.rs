@@ -10,7 +10,7 @@ use rowlock_timeline::Timeline;
 use super::bank::VoiceBank;
 use super::fitting::Fitting;
 use crate::song::{Palette, Tick};
-use crate::target::{Budget, PeakBound, Performer, TranslatedScore, VoicedSound};
+use crate::target::{PeakBound, Performer, TranslatedScore, VoicedSound};
 
 pub struct X16Performer {
     bank: VoiceBank,
@@ -19,9 +19,8 @@ pub struct X16Performer {
 }
 
 impl X16Performer {
-    pub fn new(bank: VoiceBank, budget: Option<Budget>) -> Self {
+    pub fn new(bank: VoiceBank, fitting: Option<Fitting>) -> Self {
         let boards = bank.owners.iter().map(|_| Writes::default()).collect();
-        let fitting = budget.map(|budget| Fitting::new(bank.lanes.len(), budget));
         Self { bank, boards, fitting }
     }
 }

@@ -10,6 +10,7 @@ use rowlock_formats::LoadError;
 use rowlock_timeline::Timeline;
 
 use super::bank::{LaneNeeds, VoiceBank};
+use super::fitting::Fitting;
 use super::fm;
 use super::pcm::{MAX_BYTES, PcmVoice, PcmVolumes};
 use super::perform::X16Performer;
@@ -19,10 +20,11 @@ use super::wiring::Wiring;
 use crate::model::Timbre;
 use crate::song::{Palette, Tick};
 use crate::target::{
-    Budget, Demand, Headroom, Performer, Planner, VoicedSound, check_lanes, check_size, least,
+    Budget, Demand, Headroom, Performer, Planner, VOICE_LIMIT, VoicedSound, check_lanes,
+    check_size, least, most_voices,
 };
 
-pub const MACHINE: &str = "one X16";
+const MACHINE: &str = "one X16";
 /// The share of the energy that may be too loud for its volume register.
 const CLIPPED: f32 = 0.01;
 
@@ -94,12 +96,34 @@ impl X16Planner {
         }
     }
 
-    fn fit_one_board(&mut self, budget: Budget) -> Result<(), LoadError> {
-        self.fit_pcm(budget.sample_bytes.min(MAX_BYTES));
-        self.fit(|lane| &mut lane.fm, FM_VOICES, 0);
+    fn fit_fm(&mut self, voices: usize) {
+        self.fit(|lane| &mut lane.fm, voices, 0);
         for lane in self.lanes.iter_mut().filter(|lane| lane.fm.count() == 0) {
             lane.psg.merge(&lane.psg_for_fm);
         }
+    }
+
+    /// The number of hardware voices that `count` gives over all lanes.
+    fn voices(&self, count: fn(&LaneWishes) -> usize) -> usize {
+        self.lanes.iter().map(count).sum()
+    }
+
+    /// Gives voices up if there are more than `most`, and says whether it had to.
+    fn fit_limit(&mut self, most: usize) -> bool {
+        let room = most.saturating_sub(self.voices(|lane| lane.pcm.is_used().into()));
+        if self.voices(|lane| lane.width() * (lane.psg.count() + lane.fm.count())) <= room {
+            return false;
+        }
+        // FM gets the share of the voices that it has on a board.
+        self.fit_fm(room * FM_VOICES / (FM_VOICES + PSG_VOICES));
+        let fm = self.voices(|lane| lane.width() * lane.fm.count());
+        self.fit(|lane| &mut lane.psg, room - fm, 1);
+        true
+    }
+
+    fn fit_one_board(&mut self, budget: Budget) -> Result<(), LoadError> {
+        self.fit_pcm(budget.sample_bytes.min(MAX_BYTES));
+        self.fit_fm(FM_VOICES);
         let remedy = "give some of them the fm voice, or bounce it to audio without the one-chip arrangement";
         check_lanes(self.lanes.iter().map(|lane| &lane.psg), PSG_VOICES, "one X16's PSG", remedy)?;
         self.fit(|lane| &mut lane.psg, PSG_VOICES, 1);
@@ -142,9 +166,11 @@ impl Planner for X16Planner {
     }
 
     fn finish(mut self: Box<Self>, timeline: &Timeline) -> Result<Box<dyn Performer>, LoadError> {
-        if let Some(budget) = self.budget {
-            self.fit_one_board(budget)?;
-        }
+        let limit = match self.budget {
+            Some(budget) => self.fit_one_board(budget).map(|()| Some((MACHINE, budget)))?,
+            None => self.fit_limit(most_voices(timeline)).then_some((VOICE_LIMIT, Budget::WHOLE)),
+        };
+        let fitting = limit.map(|(name, budget)| Fitting::new(self.lanes.len(), name, budget));
         let gain = self.headroom.gain(CLIPPED).max(self.loudest_sample / PCM_PEAK);
         let is_narrow = self.lanes.iter().any(|lane| lane.pcm.is_narrow());
         let volumes = PcmVolumes::new(self.loudest_sample, gain, is_narrow);
@@ -157,6 +183,6 @@ impl Planner for X16Planner {
         let needs = self.lanes.into_iter().map(need).collect();
         let bank = VoiceBank::new(needs, gain, volumes, self.wirings);
         check_size(timeline, bank.owners.iter().flatten().flatten().count())?;
-        Ok(Box::new(X16Performer::new(bank, self.budget)))
+        Ok(Box::new(X16Performer::new(bank, fitting)))
     }
 }
