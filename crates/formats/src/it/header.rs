@@ -153,8 +153,10 @@ pub enum TempoMode {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MixLevels {
     ImpulseTracker,
-    /// The more channels a song has, the quieter each is.
-    ModPlug,
+    /// The more channels a song has, the quieter each is. OpenMPT counts its empty ones too.
+    ModPlug {
+        channels: usize,
+    },
     /// A centred note is at its full level on both sides.
     OpenMpt,
 }
@@ -186,7 +188,12 @@ pub struct Settings {
 }
 
 impl Settings {
-    pub(super) fn read(header: &Header, trailer: &Extensions, writer: &Writer) -> Self {
+    pub(super) fn read(
+        header: &Header,
+        trailer: &Extensions,
+        writer: &Writer,
+        channels: usize,
+    ) -> Self {
         let [global_volume, mix_volume, speed, tempo, separation] = header.fields.array(0x30);
         let [beat, bar] = if header.special(2) { header.highlight() } else { [0; 2] };
         let whole_tempo = trailer.number(b"..TD").unwrap_or(tempo.into()).clamp(31, 1000);
@@ -206,7 +213,9 @@ impl Settings {
                 None if !writer.is_native => MixLevels::ImpulseTracker,
                 Some(4 | 5) => MixLevels::ImpulseTracker,
                 Some(3) => MixLevels::OpenMpt,
-                _ => MixLevels::ModPlug,
+                _ => MixLevels::ModPlug {
+                    channels: channels.max(trailer.number(b"...C").unwrap_or(0) as usize),
+                },
             },
             // ModPlug and OpenMPT ignore both the separation and the stereo flag.
             separation: match writer.modplug {

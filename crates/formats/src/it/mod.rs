@@ -90,7 +90,7 @@ fn parse(file: Bytes) -> Result<Module, LoadError> {
     };
     Ok(Module {
         about,
-        settings: Settings::read(&header, &trailer, &writer),
+        settings: Settings::read(&header, &trailer, &writer, channels),
         quirks,
         channels: (0..channels).map(|channel| header.channel(channel)).collect(),
         patterns,

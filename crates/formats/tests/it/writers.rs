@@ -54,7 +54,10 @@ fn modplugs_old_values_are_turned_into_impulse_trackers() {
         (instrument.pitch_pan, instrument.envelopes[2].points[1]),
         (-4, Point { tick: 3, value: 6 })
     );
-    assert_eq!((module.settings.mix_levels, module.settings.separation), (MixLevels::ModPlug, 128));
+    assert_eq!(
+        (module.settings.mix_levels, module.settings.separation),
+        (MixLevels::ModPlug { channels: 1 }, 128)
+    );
 }
 
 #[test]

@@ -25,8 +25,8 @@ impl<'a> Context<'a> {
     pub fn new(module: &'a Module) -> Self {
         let settings = &module.settings;
         let divisor = match settings.mix_levels {
-            MixLevels::ModPlug => {
-                2.0 * f32::from(MODPLUG_DIVISORS[module.channels.len().min(31) / 2])
+            MixLevels::ModPlug { channels } => {
+                2.0 * f32::from(MODPLUG_DIVISORS[channels.min(31) / 2])
             }
             _ => 128.0,
         };

@@ -230,3 +230,15 @@ fn pattern_loops() {
     differs(Quirk::LoopsBeatJumps, jump.clone(), |song| song.places()[1], [100, 0]);
     differs(Quirk::JumpsEndLoops, jump, |song| song.places().len(), [4, 2]);
 }
+
+#[test]
+fn each_mixer_has_its_own_level() {
+    let gains = |trailer: &[u8]| {
+        let song = song(&["C-5 01 p16"]).with(|draft| draft.trailer = trailer.into());
+        song.ticks()[0][0].controls.gains.map(|gain| (1000.0 * gain).round())
+    };
+    assert_eq!(gains(b""), [281.0, 94.0]);
+    assert_eq!(gains(b"STPM.MMP\x01\0\0"), [188.0, 63.0]);
+    assert_eq!(gains(b"STPM...C\x01\0\x10"), [113.0, 38.0]);
+    assert_eq!(gains(b"STPM.MMP\x01\0\x03"), [375.0, 188.0]);
+}
