@@ -283,10 +283,15 @@ impl Voice {
         if self.pan.is_surround && !context.has(Quirk::PannedSurround) {
             return CENTRE;
         }
-        let pan = (self.pan.position + self.panbrello).clamp(0, RIGHT);
+        // ModPlug adds the panbrello after the envelope.
+        let (early, late) = match context.has(Quirk::ModPlugWaves) {
+            true => (0, self.panbrello + self.late_pan),
+            false => (self.panbrello, self.late_pan),
+        };
+        let pan = (self.pan.position + early).clamp(0, RIGHT);
         // The envelope has only as much room as there is on the nearer side.
         let room = pan.min(RIGHT - pan) as f32;
-        (pan + (room * envelope.unwrap_or(0.0) / 32.0) as i32 + self.late_pan).clamp(0, RIGHT)
+        (pan + (room * envelope.unwrap_or(0.0) / 32.0) as i32 + late).clamp(0, RIGHT)
     }
 
     #[inline]

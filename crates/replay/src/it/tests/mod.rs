@@ -1,5 +1,6 @@
 //! Each rule, on a module that the test writes. Rows have three ticks unless a test says otherwise.
 
+mod damage;
 mod effects;
 mod flow;
 mod instruments;

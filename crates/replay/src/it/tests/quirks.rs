@@ -68,6 +68,8 @@ fn vibrato_and_other_waves() {
     let square = song(&["... .. ... S42", "C-5 01 v32 RF8", "... .. ... R00"]);
     differs(quirk, square, last(Song::volumes), [[32, 48, 48], [16, 16, 48]]);
     differs(quirk, song(&["C-5 01 ... YF8"]), Song::pans, [[38, 43, 46], [44, 54, 61]]);
+    let swept = song(&["C-5 01 p00 YF8"]).instrument(|it| it.envelopes[1] = envelope(&[(0, -32)]));
+    differs(quirk, swept, Song::pans, [[0; 3], [12, 22, 29]]);
     let vibrato = AutoVibrato { speed: 1, depth: 8, sweep: 128, wave: Wave::Square };
     let automatic = song(&["C-5 01"]).with(|draft| draft.samples[0].vibrato = vibrato);
     differs(quirk, automatic, Song::pitches, [[0, 1, 1], [-1, -2, -3]]);
