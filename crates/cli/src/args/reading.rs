@@ -20,7 +20,7 @@ pub struct ReadingArgs {
     /// What times a MOD's ticks [default: detected]
     #[arg(long, value_parser = one_of(&Timing::ALL, Timing::key))]
     timing: Option<Timing>,
-    /// A MOD's hidden song, by its first order, which `info` lists
+    /// A module's hidden song, by its first order, which `info` lists
     #[arg(long, value_name = "ORDER")]
     sub_song: Option<usize>,
     /// The tempo of a chip log, in place of the one that is detected
