@@ -4,7 +4,8 @@ use crate::rig::{ROW, amplitude, draft, load, peak, play, residue, split, wide};
 
 #[test]
 fn each_chip_plays_the_notes_that_ring_on_at_their_pitch_and_level() {
-    let track = load(&draft(&["C-5 01", "G-5 02"]), &Chip::ALL);
+    // Notes that were never cut would pile up as the song loops, and lower the translation's gain.
+    let track = load(&draft(&["C-5 01", "G-5 02", "", "", "... .. ... S70", "^^^"]), &Chip::ALL);
     let levels = |chip| {
         let mut settings = split(Outputs::Instrument);
         settings.chip = chip;
