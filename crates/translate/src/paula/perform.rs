@@ -95,11 +95,19 @@ struct PaulaPerformer {
 }
 
 impl Performer for PaulaPerformer {
-    fn play(&mut self, _: &Palette, _: Tick, sounds: &[VoicedSound]) {
-        let mut registers = self.bank.tick(sounds).inspect(|registers| {
+    fn play(&mut self, palette: &Palette, tick: Tick, sounds: &[VoicedSound]) {
+        let measure = |(registers, owner): (Registers, &Option<usize>)| {
             let (volume, right) = (f32::from(registers.volume), f32::from(registers.pan) / 255.0);
-            self.peak.add([1.0 - right, right].map(|side| side * volume / f32::from(FULL_VOLUME)));
-        });
+            let gains = [1.0 - right, right].map(|side| side * volume / f32::from(FULL_VOLUME));
+            match owner.and_then(|lane| sounds[lane].sound.sample) {
+                Some(one) => {
+                    self.peak.add_sample(&palette.samples[one.index], one, tick.seconds, gains)
+                }
+                None => self.peak.add(gains),
+            }
+            registers
+        };
+        let mut registers = self.bank.tick(sounds).zip(&self.owners).map(measure);
         for score in &mut self.scores {
             (0..self.width).zip(&mut registers).for_each(|(channel, new)| score.set(channel, new));
             score.end_tick(false);

@@ -3,6 +3,9 @@
 
 use rowlock_engines::Ensemble;
 
+use crate::model::PlayingSample;
+use crate::sample::AnalysedSample;
+
 /// Band-limited edges and noise overshoot, by up to this share of the voices' root sum of squares.
 const OVERSHOOT: f32 = 0.36;
 /// Many voices never all peak together: their sum stays under this many times their root sum of
@@ -26,8 +29,27 @@ impl PeakBound {
     /// Counts a voice that swings this far either way on the left and on the right.
     #[inline]
     pub fn add(&mut self, amplitudes: [f32; 2]) {
+        self.add_part(amplitudes, 1.0);
+    }
+
+    /// Counts a sample whose full-scale byte has these `gains`. One that is spiky adds little to
+    /// the sum of many voices.
+    pub fn add_sample(
+        &mut self,
+        sample: &AnalysedSample,
+        playing: PlayingSample,
+        seconds: f32,
+        gains: [f32; 2],
+    ) {
+        let peak = sample.peak(playing, seconds);
+        let rms = sample.rms(playing.position as f64, (seconds * playing.hertz).max(256.0).into());
+        self.add_part(gains.map(|gain| Self::SMOOTH * peak * gain), (rms / peak).min(1.0));
+    }
+
+    #[inline]
+    fn add_part(&mut self, amplitudes: [f32; 2], fullness: f32) {
         for ([sum, squares], amplitude) in self.sums.iter_mut().zip(amplitudes) {
-            (*sum, *squares) = (*sum + amplitude, *squares + amplitude * amplitude);
+            (*sum, *squares) = (*sum + amplitude, *squares + fullness * amplitude * amplitude);
         }
     }
 

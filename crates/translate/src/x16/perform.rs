@@ -10,7 +10,7 @@ use rowlock_timeline::Timeline;
 use super::bank::VoiceBank;
 use super::fitting::Fitting;
 use crate::song::{Palette, Tick};
-use crate::target::{PeakBound, Performer, TranslatedScore, VoicedSound};
+use crate::target::{Performer, TranslatedScore, VoicedSound};
 
 pub struct X16Performer {
     bank: VoiceBank,
@@ -37,8 +37,8 @@ impl Performer for X16Performer {
         boards.iter_mut().for_each(Writes::end_tick);
         for (VoicedSound { sound, .. }, lane) in sounds.iter().zip(&bank.lanes) {
             if let (Some(playing), Some((_, pcm))) = (sound.sample, &lane.pcm) {
-                let peak = palette.samples[playing.index].peak(playing, tick.seconds);
-                bank.peak.add(pcm.gains().map(|gain| PeakBound::SMOOTH * gain * peak / bank.gain));
+                let gains = pcm.gains().map(|gain| gain / bank.gain);
+                bank.peak.add_sample(&palette.samples[playing.index], playing, tick.seconds, gains);
             }
         }
         bank.peak.end_tick([0.0; 2]);
