@@ -1,5 +1,8 @@
 //! XM files as trackers write them, and their pattern view.
 
+mod pattern_view;
+
+use pattern_view::row_text;
 use rowlock_formats::pc::{Depth, Loop, Order};
 use rowlock_formats::sheet::{Family, Sheet, Spot};
 use rowlock_formats::xm::{Draft, Instrument, Module, PanLaw, TempoMode, Writer, XmSheet};
@@ -207,10 +210,7 @@ fn the_pattern_view_shows_rows_as_the_tracker_does_and_explains_them() {
     let sheet = sheet(&Draft::new(&[&rows]));
     let at = |row, column| Spot { order: 0, row, channel: 0, column };
     for (row, written) in rows.iter().enumerate() {
-        let dots = |column: usize| ".".repeat(usize::from(sheet.columns(0)[column].width));
-        let text =
-            |column| sheet.field(at(row, column)).map_or(dots(column), |it| it.text().into());
-        assert_eq!(&[0, 1, 2, 3].map(text).join(" "), written);
+        assert_eq!(&row_text(&sheet, row), written);
     }
     assert_eq!(sheet.explain(at(0, 3)).unwrap(), "volume down 4 per tick");
     assert_eq!(sheet.explain(at(1, 3)).unwrap(), "restart the sample every 2 ticks, volume halved");

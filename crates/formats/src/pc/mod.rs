@@ -17,6 +17,16 @@ pub use pcm::{Depth, Loop, Pcm};
 
 use crate::LoadError;
 
+use crate::sheet::{Column, ColumnKind};
+
+/// The columns of an XM's or an S3M's channel in the pattern view.
+pub(crate) const COLUMNS: [Column; 4] = [
+    Column { kind: ColumnKind::Note, width: 3 },
+    Column { kind: ColumnKind::Instrument, width: 2 },
+    Column { kind: ColumnKind::Volume, width: 2 },
+    Column { kind: ColumnKind::Effect, width: 3 },
+];
+
 /// The most channels that a song may have.
 pub const MAX_CHANNELS: usize = 64;
 

@@ -1,16 +1,10 @@
 //! An S3M in the pattern view. Samples and volumes are in decimal, as in Scream Tracker.
 
 use super::{Cell, Effect, Note, Writer};
-use crate::pc::Patterns;
 use crate::pc::words::{on_or_off, oscillation, volume_change, wave};
+use crate::pc::{COLUMNS, Patterns};
 use crate::sheet::{Column, ColumnKind, Family, Field, Sheet, Spot, or_last, ticks};
 
-const COLUMNS: [Column; 4] = [
-    Column { kind: ColumnKind::Note, width: 3 },
-    Column { kind: ColumnKind::Instrument, width: 2 },
-    Column { kind: ColumnKind::Volume, width: 2 },
-    Column { kind: ColumnKind::Effect, width: 3 },
-];
 const WAVES: [&str; 4] = ["sine", "ramp", "square", "random"];
 
 pub struct S3mSheet {

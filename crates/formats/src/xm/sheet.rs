@@ -1,16 +1,10 @@
 //! An XM in the pattern view.
 
 use super::{Cell, Effect, VolumeCommand, Writer};
-use crate::pc::Patterns;
 use crate::pc::words::{on_or_off, oscillation, slide, volume_change, wave};
+use crate::pc::{COLUMNS, Patterns};
 use crate::sheet::{Column, ColumnKind, Family, Field, Sheet, Spot, or_last, ticks};
 
-const COLUMNS: [Column; 4] = [
-    Column { kind: ColumnKind::Note, width: 3 },
-    Column { kind: ColumnKind::Instrument, width: 2 },
-    Column { kind: ColumnKind::Volume, width: 2 },
-    Column { kind: ColumnKind::Effect, width: 3 },
-];
 const WAVES: [&str; 4] = ["sine", "ramp", "square", "square"];
 
 pub struct XmSheet {
