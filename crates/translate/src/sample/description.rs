@@ -5,6 +5,7 @@ use std::cell::LazyCell;
 use super::drum::DrumAnalysis;
 use super::frame::{AnalysisFrame, Reading, frames};
 use super::melody::melody;
+use super::notes::strongest_note;
 use super::signs::Signs;
 use super::spectrum::{self, Weights};
 use super::tonality::{Tonality, Windows};
@@ -58,12 +59,11 @@ impl Description {
         });
         let moves = tonality.steadiness < STEADY || tonality.motion > MOTION;
         let notes: Vec<f32> = tonality.notes.iter().map(|note| note.frequency).collect();
-        let strongest = tonality.notes.iter().max_by(|a, b| a.heard.total_cmp(&b.heard));
         let (kind, frequency) = match (is_drum.unwrap_or(signs.odds > 0.0), notes.len()) {
             (true, _) if is_kick => (Kind::Kick, notes.first().copied()),
             (true, _) => (Kind::Noise, None),
             (false, count) if count == 0 || moves => {
-                (Kind::Phrase, strongest.map(|note| note.frequency))
+                (Kind::Phrase, strongest_note(&tonality.notes).map(|note| note.frequency))
             }
             (false, 1) => (Kind::Tone, notes.first().copied()),
             (false, _) => (Kind::Chord, tonality.root()),

@@ -1,7 +1,7 @@
 //! Describes a sample, stretch by stretch, as notes and noise.
 
 use super::drum::{BODY_HERTZ, DrumAnalysis, DrumFrame};
-use super::notes::{FoundNote, harmonics, heard_power, measure, with_overtone};
+use super::notes::{FoundNote, harmonics, heard_power, measure, strongest_note, with_overtone};
 use super::spectrum::Powers;
 use super::tonality::{WindowNotes, Windows};
 use crate::model::hearing::wave_audibility;
@@ -90,7 +90,7 @@ pub fn frames(
     let mut last_wave = None;
     let tones_of = |window: &WindowNotes| {
         let notes = reading.notes(window, hertz);
-        let strongest = notes.iter().max_by(|a, b| a.heard.total_cmp(&b.heard))?;
+        let strongest = strongest_note(&notes)?;
         // A tail that has sunk into the noise keeps the wave that it had.
         if last_wave.is_none() || !window.peaks.is_empty() {
             last_wave = Some(spectra.len());

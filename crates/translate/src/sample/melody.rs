@@ -1,6 +1,6 @@
 //! Follows the leading note of a phrase, for a MIDI file to play.
 
-use super::notes::FoundNote;
+use super::notes::{FoundNote, strongest_note};
 use super::tonality::Windows;
 
 /// Notes that are within this ratio, a little over half a semitone, are the same.
@@ -15,7 +15,7 @@ pub fn melody(windows: &Windows) -> Vec<(usize, f32)> {
     let is_same = |a: f32, b: f32| (a / b).max(b / a) < SAME;
     let strongest = |index: usize| -> Option<&FoundNote> {
         let window = windows.all.get(index).filter(|window| window.tonal() >= CLEAR)?;
-        window.notes.iter().max_by(|a, b| a.heard.total_cmp(&b.heard))
+        strongest_note(&window.notes)
     };
     let mut melody: Vec<(usize, f32)> = Vec::new();
     for (index, window) in windows.all.iter().enumerate() {

@@ -71,7 +71,7 @@ pub fn notes(peaks: &[Peak], hertz: f32) -> Vec<FoundNote> {
     let is_audible = |peak: &Peak| peak.frequency * hertz >= LOWEST_NOTE;
     let mut rest: Vec<Peak> = peaks.iter().copied().filter(is_audible).collect();
     let mut notes: Vec<FoundNote> = Vec::new();
-    let strongest = |notes: &[FoundNote]| notes.iter().map(|note| note.heard).fold(0.0, f32::max);
+    let strongest = |notes: &[FoundNote]| strongest_note(notes).map_or(0.0, |note| note.heard);
     while notes.len() <= MAX_TONES
         && let Some(fundamental) = fundamental(&rest, peaks, hertz)
     {
@@ -169,6 +169,10 @@ pub fn with_overtone(notes: &[FoundNote], peaks: &[Peak]) -> Vec<FoundNote> {
         notes.sort_by(|a, b| a.frequency.total_cmp(&b.frequency));
     }
     notes
+}
+
+pub fn strongest_note(notes: &[FoundNote]) -> Option<&FoundNote> {
+    notes.iter().max_by(|a, b| a.heard.total_cmp(&b.heard))
 }
 
 pub fn heard_power(notes: &[FoundNote]) -> f32 {

@@ -1,6 +1,8 @@
 //! Measures how much of a sample is notes and how much is noise, and whether its notes change.
 
-use super::notes::{FoundNote, chroma, harmonics, heard_power, likeness, measure, notes};
+use super::notes::{
+    FoundNote, chroma, harmonics, heard_power, likeness, measure, notes, strongest_note,
+};
 use super::spectrum::{Peak, Powers, Spectrum, Weights, Window};
 
 /// A note that has this share of a window's notes is one of its main ones.
@@ -141,7 +143,7 @@ impl Tonality {
 
     /// The share of its strongest note's power that lies in overtones, which a drum's ring lacks.
     pub fn overtones(&self) -> f32 {
-        let strongest = self.notes.iter().max_by(|a, b| a.heard.total_cmp(&b.heard));
+        let strongest = strongest_note(&self.notes);
         strongest.map_or(0.0, |note| 1.0 - harmonics(&self.peaks, note.frequency)[0].powi(2))
     }
 }
