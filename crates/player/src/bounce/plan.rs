@@ -7,10 +7,11 @@ use rowlock_timeline::BeatMap;
 
 use super::BounceError;
 use super::tail::Tail;
-use crate::output::{Marker, Options, RenderSchedule, SAME_MOMENT, Split};
+use crate::output::{Marker, Options, RenderSchedule, Split};
 use crate::play::{Deck, Player};
 use crate::settings::{FullSettings, Live, Outputs, Repeat, Sync};
 use crate::sync::{TimeBase, Transport};
+use crate::time::SAME_MOMENT;
 use crate::track::Track;
 
 /// The most markers, which is more than any song has orders. It bounds a short song that repeats

@@ -5,5 +5,3 @@ mod schedule;
 
 pub use options::{Container, Depth, Options, Split};
 pub use schedule::{Marker, RenderSchedule, Segment};
-
-pub use crate::time::SAME_MOMENT;

@@ -2,7 +2,8 @@
 //! and a piano roll shows no bends, so a tune that is joined by portamento needs notes of its own.
 
 use super::notes::{NotePoint, SongNote};
-use crate::output::{RenderSchedule, SAME_MOMENT};
+use crate::output::RenderSchedule;
+use crate::time::SAME_MOMENT;
 
 /// A pitch has settled once it lasts this long. That is more than a step of a module's arpeggio,
 /// and more than the pause that a slide makes at each row.

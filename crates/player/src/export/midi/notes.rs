@@ -8,8 +8,9 @@ use rowlock_timeline::Voice;
 use rowlock_translate::{Detuning, Kind};
 
 use super::glides::{self, Times};
-use crate::output::{RenderSchedule, SAME_MOMENT};
+use crate::output::RenderSchedule;
 use crate::settings::{AnyChip, Settings};
+use crate::time::SAME_MOMENT;
 use crate::track::Track;
 
 /// What one lane plays from an onset until it is last heard before the next.

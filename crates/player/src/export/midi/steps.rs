@@ -2,7 +2,8 @@
 
 use rowlock_timeline::{BeatMap, SAME_BEAT};
 
-use crate::output::{RenderSchedule, SAME_MOMENT};
+use crate::output::RenderSchedule;
+use crate::time::SAME_MOMENT;
 
 #[derive(Clone, Copy)]
 pub struct TempoStep {
